@@ -1,0 +1,3 @@
+"""Readings in, masses out."""
+
+__all__: list[str] = []

@@ -1,0 +1,13 @@
+"""What can go wrong with a source. Each message names the cause and the remedy, for the technician."""
+
+
+class SourceError(Exception):
+    """A source that cannot be used as asked."""
+
+
+class DeviceError(SourceError):
+    """A device that is missing, busy or silent, or that failed while running. Opening it again may help."""
+
+
+class FileError(SourceError):
+    """A recording that cannot be read or written."""

@@ -1,0 +1,80 @@
+"""A recorded file, whatever its format."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Protocol, Self
+
+from numpy.typing import NDArray
+
+from daq.channel import Channel
+from daq.errors import FileError
+
+
+class Signal(Protocol):
+    """One channel's samples: an array, or something that reads a slice from disk when asked for it."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, part: slice, /) -> NDArray[Any]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class _Window:
+    signal: Signal
+    span: range
+
+    def __len__(self) -> int:
+        return len(self.span)
+
+    def __getitem__(self, part: slice, /) -> NDArray[Any]:
+        start, stop, step = part.indices(len(self))
+        return self.signal[self.span.start + start : self.span.start + stop][::step]
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Signals of one length at one rate, without the time column. Close it to let go of its file."""
+
+    path: Path
+    channels: tuple[Channel, ...]
+    signals: tuple[Signal, ...]
+    rate: float
+    gaps: tuple[int, ...] = ()
+    """The indices of the samples before which some were lost."""
+    overload: frozenset[int] = frozenset()
+    """The channels that the device flagged."""
+    notes: tuple[str, ...] = ()
+    """What the reader had to leave out or assume, for the technician."""
+    properties: Mapping[str, str] = field(default_factory=dict)
+    close: Callable[[], None] = lambda: None
+
+    def __len__(self) -> int:
+        return len(self.signals[0])
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def index(self, channel: str) -> int:
+        """Find a channel by its name, or by its number from 1."""
+        names = [each.name for each in self.channels]
+        wanted = channel.strip()
+        if wanted in names:
+            return names.index(wanted)
+        folded = [name.casefold() for name in names]
+        if folded.count(wanted.casefold()) == 1:
+            return folded.index(wanted.casefold())
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+            return int(wanted) - 1
+        listed = ", ".join(f"{number} ({name})" for number, name in enumerate(names, 1))
+        raise FileError(f"{self.path}: there is no channel '{channel}'. Name one of {listed}.")
+
+    def unbroken(self) -> tuple[Signal, ...]:
+        """The signals over the longest stretch that has no gap."""
+        if not self.gaps:
+            return self.signals
+        span = max((range(*ends) for ends in pairwise((0, *self.gaps, len(self)))), key=len)
+        return tuple(_Window(signal, span) for signal in self.signals)

@@ -1,0 +1,3 @@
+"""Arrays in, readings out."""
+
+__all__: list[str] = []

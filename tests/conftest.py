@@ -1,0 +1,26 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.support import need
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    """The folder of other people's recordings, which lies beside the project and is never committed."""
+    folder = Path(os.environ.get("HEAVYSPOT_SHARED", Path(__file__).parents[2] / "shared")) / "recordings"
+    need(folder.is_dir(), f"the shared recordings are not at {folder}")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Keep jobs, settings and the machine library of a test away from the user's own."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("HEAVYSPOT_HOME", str(folder))
+    return folder
