@@ -1,0 +1,189 @@
+"""Numbers, angles, masses and vectors as people type them, in job files, tables, flags and fields."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from workflow.errors import JobError
+
+Typed = str | float
+
+GRAMS = {"g": 1.0, "kg": 1000.0, "mg": 0.001, "oz": 28.349523125, "lb": 453.59237}
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+_DEGREES = {"deg": 1.0, "rad": 180 / math.pi}
+_RPM = {"rpm": 1.0, "hz": 60.0}
+_GRAM_MILLIMETRES = {
+    mass + length: grams * millimetres
+    for mass, grams in GRAMS.items()
+    for length, millimetres in MILLIMETRES.items()
+}
+_SPELLINGS = {
+    "g": "gram grams gramme grammes gm",
+    "kg": "kgs kilo kilos kilogram kilograms",
+    "oz": "ozs ounce ounces",
+    "lb": "lbs lbm pound pounds",
+    "mm": "millimetre millimetres millimeter millimeters",
+    "m": "metre metres meter meters",
+    "in": "inch inches \" ” ′′ ''",
+    "ft": "foot feet ' ′",
+    "deg": "° degs degree degrees",
+    "rpm": "r/min rev/min 1/min /min u/min cpm",
+}
+_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "’": "'", "⁄": "/"})
+_LARGEST = 1e15
+
+_FRACTION = re.compile(r"([+-]?)(?:(\d+)[ -])?(\d+)/(\d+)")
+_NUMBER = re.compile(r"[+-]? ?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][+-]?\d+)?")
+_AT = re.compile(r"[@∠∡<]|\bat\b", re.IGNORECASE)
+_SENSITIVITY = re.compile(r"(m?v) ?/ ?\(?(.+?)\)?", re.IGNORECASE)
+
+
+def split_unit(typed: Typed) -> tuple[float, str]:
+    """The number that the text starts with, and whatever follows it."""
+    if isinstance(typed, bool) or not isinstance(typed, str | int | float):
+        raise JobError(f"{typed!r} is not a number. Write one such as 7.2.")
+    if not isinstance(typed, str):
+        return _finite(typed, typed), ""
+    text = _plain(typed)
+    if fraction := _FRACTION.match(text):
+        sign, whole, top, bottom = fraction.groups()
+        if float(bottom) == 0:
+            raise JobError(f"'{typed}' divides by zero. Write a number such as 0.5.")
+        value, end = float(whole or 0) + float(top) / float(bottom), fraction.end()
+        value = -value if sign == "-" else value
+    elif number := _NUMBER.match(text):
+        value, end = _decimal(number.group(), typed), number.end()
+    else:
+        raise JobError(f"'{typed}' is not a number. Write one such as 7.2." if text else "Type a number.")
+    return _finite(value, typed), text[end:].strip()
+
+
+def parse_number(typed: Typed) -> float:
+    value, rest = split_unit(typed)
+    if rest:
+        raise JobError(f"'{typed}' is not a plain number. Write one such as 7.2.")
+    return value
+
+
+def parse_share(typed: Typed) -> float:
+    """`0.03` or `3 %`."""
+    return _convert(typed, {"%": 0.01, "": 1.0}, "", "a share, such as 0.03 or 3 %")
+
+
+def parse_angle(typed: Typed) -> float:
+    """Degrees, from 0 up to 360."""
+    return wrap(_convert(typed, _DEGREES, "deg", "an angle, such as 238 or -122°"))
+
+
+def parse_mass(typed: Typed, unit: str = "g") -> float:
+    """A mass in `unit`, which a bare number is taken to be in."""
+    return _convert(typed, GRAMS, unit, "a mass, such as 25 g, 150 kg, 1.5 oz or 300 lb")
+
+
+def parse_length(typed: Typed, unit: str = "mm") -> float:
+    """A length in `unit`, which a bare number is taken to be in."""
+    return _convert(typed, MILLIMETRES, unit, "a length, such as 400 mm, 0.4 m or 10 in")
+
+
+def parse_rpm(typed: Typed) -> float:
+    return _convert(typed, _RPM, "rpm", "a speed, such as 1480 rpm or 24.7 Hz")
+
+
+def parse_unbalance_gmm(typed: Typed) -> float:
+    value, unit = split_unit(typed)
+    name = re.sub(r"[ ·*.×⋅-]", "", unit.lower()) or "gmm"
+    if name not in _GRAM_MILLIMETRES:
+        raise JobError(f"'{typed}' is not an unbalance. Write one such as 3000 g mm or 4 oz in.")
+    return value * _GRAM_MILLIMETRES[name]
+
+
+def parse_grade(typed: Typed) -> float:
+    """`G6.3`, `G 6,3` or `6.3`, in mm/s."""
+    try:
+        return positive(parse_number(typed.strip().lstrip("Gg") if isinstance(typed, str) else typed))
+    except JobError:
+        raise JobError(f"'{typed}' is not a balance grade. Write one such as G6.3 or G2.5.") from None
+
+
+def parse_sensitivity(typed: Typed) -> tuple[float, str]:
+    """Millivolts for one unit, and that unit as typed: `100 mV/g`, `7.87 V/mm`. A bare number has no unit."""
+    value, rest = split_unit(typed)
+    if not rest:
+        return positive(value), ""
+    if not (match := _SENSITIVITY.fullmatch(rest)):
+        raise JobError(f"'{typed}' is not a sensitivity. Write one such as 100 mV/g or 200 mV/mil.")
+    return positive(value) * (1000 if match[1].lower() == "v" else 1), match[2]
+
+
+def split_vector(typed: Typed) -> tuple[Typed, str | None]:
+    """The size and the angle of `7.2@238`, each still as typed. There is no angle in `7.2`."""
+    if not isinstance(typed, str):
+        return typed, None
+    parts = [part.strip() for part in _AT.split(_plain(typed))]
+    if len(parts) > 2 or (len(parts) == 2 and not all(parts)):
+        raise JobError(f"'{typed}' is not a size and an angle. Write it like 7.2@238.")
+    return parts[0], parts[1] if len(parts) == 2 else None
+
+
+def unit_name(typed: str, units: Mapping[str, float]) -> str:
+    """The short name of one of `units`, however it was spelt."""
+    name = _short(_plain(typed))
+    if name not in units:
+        raise JobError(f"'{typed}' is not a unit that fits here. Write one of {', '.join(units)}.")
+    return name
+
+
+def positive(value: float) -> float:
+    if value <= 0:
+        raise JobError(f"It must be above zero, not {value:g}.")
+    return value
+
+
+def wrap(angle_deg: float) -> float:
+    """The same angle from 0 up to, but never at, 360."""
+    return angle_deg % 360 % 360
+
+
+def _plain(text: str) -> str:
+    spaced = re.sub(r"(?<=\d)([¼-¾⅐-⅞])", r" \1", text).translate(_LOOKALIKES)
+    # NFKC would read 10² as 102.
+    folded = "".join(c if c in "²³¹" else unicodedata.normalize("NFKC", c) for c in spaced)
+    return " ".join(folded.translate(_LOOKALIKES).split())
+
+
+def _short(unit: str) -> str:
+    name = unit.lower().rstrip(".")
+    return _UNITS.get(name, name)
+
+
+def _convert(typed: Typed, units: Mapping[str, float], unit: str, wanted: str) -> float:
+    value, rest = split_unit(typed)
+    name = _short(rest) or unit
+    if name not in units:
+        raise JobError(f"'{typed}' is not {wanted}.")
+    return value if name == unit else value * units[name] / units[unit]
+
+
+def _decimal(number: str, typed: str) -> float:
+    digits = re.sub(r"[ ']", "", number)
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", digits):
+        raise JobError(
+            f"'{typed}' could mean {digits.replace(',', '')} or {digits.replace(',', '.')}. "
+            "Write it in one of those two ways."
+        )
+    for group, point in (",", "."), (".", ","):
+        g, p = re.escape(group), re.escape(point)
+        if re.fullmatch(rf"[+-]?\d{{1,3}}(({g}\d{{3}})+{p}\d*|({g}\d{{3}}){{2,}})", digits):
+            digits = digits.replace(group, "")
+    try:
+        return float(digits.replace(",", "."))
+    except ValueError:
+        raise JobError(f"'{typed}' is not a number. Write one such as 7.2.") from None
+
+
+def _finite(value: float, typed: Typed) -> float:
+    if not abs(value) < _LARGEST:
+        raise JobError(f"'{typed}' is not a number that can be used. Write one such as 7.2.")
+    return float(value)

@@ -1,0 +1,23 @@
+"""Numbers as they are written for people."""
+
+import math
+
+
+def figures(value: float, count: int = 3) -> str:
+    """To `count` significant figures, without an exponent: 23.3, 0.0454, 1230."""
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "?"
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{count - 1}e}")
+    return f"{rounded:.{max(0, count - 1 - math.floor(math.log10(abs(rounded))))}f}"
+
+
+def degrees(angle_deg: float) -> str:
+    """To the nearest degree, from 0° to 359°."""
+    return f"{round(angle_deg) % 360}°"
+
+
+def listed(names: list[str] | tuple[str, ...]) -> str:
+    """`A`, `A and B`, `A, B and C`."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
