@@ -1,0 +1,107 @@
+"""reading = as_found + coefficients · weights, as weighted linear equations.
+
+Points are independent, or tied in pairs on a symmetric rotor, so the equations are a stack of small systems,
+one for each of `Runs.groups`. A point's unknowns are its as-found vector and then its coefficient for each
+plane, all free of units: vibration over `Runs.levels`, mass over `Runs.mass_scales`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from balance.runs import Flags, Reals, Runs, Vectors
+
+# Rms difference between a given coefficient and this machine's, where none is stated: that of a twin.
+TWIN_DIFFERENCE = 0.10
+# Rms difference between the two ends of a rotor that is called symmetric.
+ASYMMETRY = 0.05
+# A coefficient near zero is uncertain by a share of its plane's others, not of itself.
+_SMALL_COEFFICIENT = 0.2
+# Weights are typed to three or four figures; set-ups that differ by less are not independent.
+_RANK = 5e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    unknowns: Vectors  # groups × unknowns of a group
+    root: Vectors  # groups × unknowns × unknowns; covariance = root · rootᴴ
+    misfit: float  # sum of squared residuals, each over its variance
+    spare: int  # equations beyond those that the unknowns need: the expected misfit
+    log_information: float  # log determinant of the inverse covariance
+
+
+def undetermined(runs: Runs, weights: Vectors | None = None) -> Flags:
+    """Points × (1 + planes): the unknowns that the runs leave open, with these weights if not their own."""
+    design = _design(runs, runs.weights if weights is None else weights)
+    present = _per_equation(runs, runs.read, ~np.isnan(runs.given), np.ones(runs.given.shape, dtype=bool))
+    _, strengths, directions = np.linalg.svd(design * present[..., None], full_matrices=False)
+    fixed = (np.abs(directions) ** 2 * (strengths > _RANK)[..., None]).sum(axis=1)
+    open_ = np.empty((len(runs.points), len(runs.planes) + 1), dtype=bool)
+    open_[runs.groups] = (fixed < 1 - 1e-4).reshape(*runs.groups.shape, -1)
+    return open_
+
+
+def estimate(runs: Runs, variances: Reals, weights: Vectors | None = None) -> Estimate:
+    """Generalised least squares. A reading of infinite variance is left out. Nothing may be undetermined."""
+    design = _design(runs, runs.weights if weights is None else weights)
+    unit = runs.mass_scales / runs.levels[:, None]
+    values = _per_equation(
+        runs, np.nan_to_num(runs.readings) / runs.levels, np.nan_to_num(runs.given) * unit, 0j * unit
+    )
+    of_readings = np.where(runs.read, runs.levels / np.sqrt(variances), 0.0)
+    of_given = np.where(np.isnan(runs.given), 0.0, 1 / (_given_rms(runs) * unit))
+    found = _solve(design, values, _per_equation(runs, of_readings, of_given, np.ones_like(unit)))
+    if not runs.symmetric:
+        return found
+    # The ends differ by a share of each coefficient, whose size only that first pass can tell.
+    sizes = np.empty_like(unit)
+    sizes[runs.groups] = np.abs(found.unknowns).reshape(*runs.groups.shape, -1)[..., 1:]
+    sizes = np.maximum(sizes, np.maximum(_SMALL_COEFFICIENT * sizes.max(axis=1, keepdims=True), 1e-6))
+    return _solve(design, values, _per_equation(runs, of_readings, of_given, 1 / (ASYMMETRY * sizes)))
+
+
+def _given_rms(runs: Runs) -> Reals:
+    sizes = np.nan_to_num(np.abs(runs.given))
+    floor = np.maximum(_SMALL_COEFFICIENT * sizes.mean(axis=0), 1e-6 * runs.levels[:, None] / runs.mass_scales)
+    sizes = np.maximum(sizes, floor)
+    if runs.coefficients_u95 is None:
+        return np.asarray(TWIN_DIFFERENCE * sizes)
+    stated = np.maximum(runs.coefficients_u95 / np.sqrt(np.log(20)), 1e-5 * sizes)
+    return np.where(np.isnan(stated), TWIN_DIFFERENCE * sizes, stated)
+
+
+def _design(runs: Runs, weights: Vectors) -> Vectors:
+    """Groups × equations × unknowns. Each point's readings, then its given coefficients; then the ties."""
+    planes = len(runs.planes)
+    coefficient = np.eye(planes + 1)[1:]
+    own = np.vstack([np.column_stack([np.ones(len(weights)), weights / runs.mass_scales]), coefficient])
+    if not runs.symmetric:
+        return np.broadcast_to(own, (len(runs.groups), *own.shape))
+    near, far = runs.groups.T
+    ratio = (runs.levels[far] / runs.levels[near])[:, None, None]
+    mirrored = coefficient[::-1] * (runs.mass_scales / runs.mass_scales[::-1])[:, None]
+    ties = np.concatenate([np.broadcast_to(coefficient, (len(near), *coefficient.shape)), -ratio * mirrored], 2)
+    pair = np.kron(np.eye(2), own)
+    return np.concatenate([np.broadcast_to(pair, (len(near), *pair.shape)), ties], axis=1)
+
+
+def _per_equation(runs: Runs, readings: np.ndarray, given: np.ndarray, ties: np.ndarray) -> np.ndarray:
+    """Lay out runs × points, and two of points × planes, in the order of the design's equations."""
+    own = np.hstack([readings.T, given])[runs.groups].reshape(len(runs.groups), -1)
+    return np.hstack([own, ties[runs.groups[:, 0]]]) if runs.symmetric else own
+
+
+def _solve(design: Vectors, values: Vectors, trust: Reals) -> Estimate:
+    design, values = design * trust[..., None], values * trust
+    left, strengths, right = np.linalg.svd(design, full_matrices=False)
+    strengths = np.maximum(strengths, 1e-15 * strengths.max())
+    root = right.conj().swapaxes(1, 2) / strengths[:, None, :]
+    unknowns = np.einsum("gij,gej,ge->gi", root, left.conj(), values)
+    residuals = np.einsum("gei,gi->ge", design, unknowns) - values
+    return Estimate(
+        unknowns,
+        root,
+        misfit=float(np.sum(np.abs(residuals) ** 2)),
+        spare=int(np.count_nonzero(trust)) - unknowns.size,
+        log_information=2 * float(np.log(strengths).sum()),
+    )

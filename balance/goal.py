@@ -1,0 +1,144 @@
+"""What the correction is asked to achieve, and why that may be impossible."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from balance.errors import BalanceError
+from balance.model import Model
+from balance.notice import listed
+from balance.optimum import cone_optimum, least_squares
+from balance.runs import Flags, Indices, Reals, Vectors
+
+Objective = Literal["least-squares", "min-max"]
+PerItem = Sequence[float | None] | Reals | None
+
+# Planes this near to dependence differ only by the rounding of their readings.
+_COINCIDENT = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """In the sequences, None (or NaN) leaves that point or plane at its default."""
+
+    objective: Objective = "least-squares"
+    point_weights: PerItem = None  # a factor on each point's vibration; 0: predict it, but do not balance it
+    max_mass: PerItem = None  # the largest total mass in each plane
+    limits: PerItem = None  # the largest vibration at each point
+    leave_out: tuple[int, ...] = ()  # planes that get no mass
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A goal checked against a model, as arrays over the planes in use."""
+
+    min_max: bool
+    used: Indices
+    importance: Reals
+    max_mass: Reals
+    limits: Reals
+
+    def free_optimum(self, as_found: Vectors, coefficients: Vectors) -> tuple[Vectors, Flags]:
+        """The least-squares masses of a machine or a stack, and whether they are the goal's optimum too."""
+        masses = least_squares(as_found * self.importance, coefficients * self.importance[:, None])
+        left = np.abs(as_found + (coefficients @ masses[..., None])[..., 0])
+        allowed = (np.abs(masses) <= self.max_mass).all(axis=-1) & (left <= self.limits).all(axis=-1)
+        cancels = np.count_nonzero(self.importance) == len(self.used)
+        return masses, allowed & (cancels or not self.min_max)
+
+    def bounded_optimum(self, as_found: Vectors, coefficients: Vectors) -> Vectors | None:
+        return cone_optimum(
+            as_found,
+            coefficients,
+            min_max=self.min_max,
+            importance=self.importance,
+            max_mass=self.max_mass,
+            limits=self.limits,
+        )
+
+
+def pose(model: Model, goal: Goal) -> Problem:
+    """Check that the goal makes sense and has one answer."""
+    runs = model.runs
+    if goal.objective not in ("least-squares", "min-max"):
+        raise BalanceError(f'The objective "{goal.objective}" is unknown. Use "least-squares" or "min-max".')
+    importance = _filled(goal.point_weights, 1.0, runs.points, "weight")
+    max_mass = _filled(goal.max_mass, np.inf, runs.planes, "max_mass")
+    limits = _filled(goal.limits, np.inf, runs.points, "vibration limit")
+    if np.isinf(importance).any():
+        raise BalanceError("A point's weight must be finite. To hold a point down, give it a limit.")
+    if not set(goal.leave_out) <= set(range(len(runs.planes))):
+        raise BalanceError(f"A plane to leave out must be one of {listed(runs.planes)}.")
+    used = np.setdiff1d(np.flatnonzero(max_mass > 0), goal.leave_out).astype(np.intp)
+    if not len(used):
+        raise BalanceError("Every plane is left out or has a max_mass of 0. Allow a mass in at least one.")
+    points = np.count_nonzero(importance)
+    if points < len(used):
+        raise BalanceError(
+            f"{len(used)} planes need at least {len(used)} points to balance, but the job has {points}. "
+            "Add a sensor, read at another speed, or use fewer planes."
+        )
+    problem = Problem(goal.objective == "min-max", used, importance / importance.max(), max_mass[used], limits)
+    _check_planes(model, problem)
+    return problem
+
+
+def solve(model: Model, problem: Problem) -> Vectors:
+    """The best masses in the planes in use."""
+    coefficients = model.coefficients[:, problem.used]
+    masses, enough = problem.free_optimum(model.as_found, coefficients)
+    found = masses if enough else problem.bounded_optimum(model.as_found, coefficients)
+    if found is None:
+        raise BalanceError(_why_limits_fail(model, problem))
+    return found
+
+
+def _filled(values: PerItem, default: float, names: tuple[str, ...], what: str) -> Reals:
+    if values is None:
+        return np.full(len(names), default)
+    array = np.array(values, dtype=float)
+    if array.shape != (len(names),):
+        raise BalanceError(f"Give one {what} for each of {listed(names)}.")
+    if (array < 0).any():
+        raise BalanceError(f"The {what} of {names[(array < 0).argmax()]} is negative. Give 0 or more.")
+    return np.where(np.isnan(array), default, array)
+
+
+def _check_planes(model: Model, problem: Problem) -> None:
+    runs = model.runs
+    names = np.array(runs.planes)[problem.used]
+    counts = problem.importance > 0
+    effects = (model.coefficients * runs.mass_scales / runs.levels[:, None])[counts][:, problem.used]
+    sizes = np.linalg.norm(effects, axis=0)
+    if (sizes < 1e-7).any():
+        raise BalanceError(
+            f"The weight in plane {listed(names[sizes < 1e-7])} changed nothing, so no correction follows from "
+            "it. Check that the readings belong to that run and that the weight was on, then try a heavier one."
+        )
+    _, strengths, directions = np.linalg.svd(effects / sizes, full_matrices=False)
+    if strengths[-1] < _COINCIDENT:
+        alike = np.abs(directions[strengths < _COINCIDENT]).max(axis=0) > 0.01
+        raise BalanceError(
+            f"Planes {listed(names[alike])} are dependent: they act alike at every sensor, so their masses "
+            "cannot be told apart. Leave one out, choose planes further apart, or add a sensor or a speed."
+        )
+
+
+def _why_limits_fail(model: Model, problem: Problem) -> str:
+    runs, coefficients = model.runs, model.coefficients[:, problem.used]
+    limited = np.isfinite(problem.limits)
+    limits = np.maximum(problem.limits, 1e-6 * runs.levels)
+    nearest = replace(problem, min_max=True, importance=1 / limits, limits=np.full(len(limits), np.inf))
+    masses = nearest.bounded_optimum(model.as_found, coefficients)
+    assert masses is not None  # only limits can be out of reach
+    excess = np.abs(model.as_found + coefficients @ masses) / limits
+    worst = listed(np.array(runs.points)[limited & (excess > 0.999 * excess.max())])
+    start = f"The vibration limits cannot be met: at best {worst} would be at {excess.max():.3g} times the limit"
+    full = np.abs(masses) > 0.999 * problem.max_mass
+    uncapped = replace(problem, max_mass=np.full(len(masses), np.inf))
+    if full.any() and uncapped.bounded_optimum(model.as_found, coefficients) is not None:
+        planes = listed(np.array(runs.planes)[problem.used][full])
+        return f"{start}, because of the max_mass of plane {planes}. Allow more mass, or raise the limits."
+    return f"{start}, and no masses in these planes meet them all. Raise the limits, or add a plane."

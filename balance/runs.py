@@ -1,0 +1,141 @@
+"""The record of a job as arrays: what was on the rotor in each run, and what was read."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from balance.errors import BalanceError
+
+Vectors = NDArray[np.complex128]
+Reals = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+# Weights that differ by less than this share of the plane's largest are the same weights, rounded.
+_SAME_WEIGHT = 1e-3
+# Products of squares of such numbers still fit a double.
+_SMALLEST, _LARGEST = 1e-30, 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Runs in the order they were made. A point is one sensor at one condition (speed, load)."""
+
+    weights: Vectors  # runs × planes: everything on the rotor, counted from the rotor as found
+    readings: Vectors  # runs × points; NaN where a run did not read the point
+    u95: Reals | None = None  # runs × points; 0 for a typed reading
+    repeatability: float = 0.03  # run-to-run rms vector error of a reading over its amplitude
+    coefficients: Vectors | None = None  # points × planes, from an earlier job; NaN where unknown
+    coefficients_u95: Reals | None = None  # as they apply to this machine; NaN or None: 10 % rms
+    symmetric: bool = False  # the first plane mirrors the last, and each point its opposite
+    opposite: tuple[int, ...] = ()  # each point's twin at the other end; default: first half ↔ second half
+    planes: tuple[str, ...] = ()  # names and numbers, for messages
+    points: tuple[str, ...] = ()
+    numbers: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if np.ndim(self.weights) != 2 or np.ndim(self.readings) != 2 or not np.size(self.readings):
+            raise BalanceError("There are no readings yet. Run the machine as found first.")
+        (count, points), planes = np.shape(self.readings), np.shape(self.weights)[1]
+        if not planes:
+            raise BalanceError("There is no plane to balance in. Name at least one.")
+        self._freeze("weights", complex, (count, planes))
+        self._freeze("readings", complex, (count, points))
+        self._freeze("u95", float, (count, points))
+        self._freeze("coefficients", complex, (points, planes))
+        self._freeze("coefficients_u95", float, (points, planes))
+        self._name("planes", tuple(f"P{n + 1}" for n in range(planes)))
+        self._name("points", tuple(f"S{n + 1}" for n in range(points)))
+        self._name("numbers", tuple(range(1, count + 1)))
+        if np.isnan(self.weights).any():
+            raise BalanceError("A weight is not a number. Enter its mass and angle again.")
+        if not 0 <= self.repeatability <= 1:
+            raise BalanceError("Repeatability is a fraction from 0 to 1: write 0.03 for 3 %.")
+
+    def _freeze(self, field: str, kind: type, shape: tuple[int, int]) -> None:
+        if getattr(self, field) is None:
+            return
+        values: NDArray[np.inexact] = np.array(getattr(self, field), dtype=kind)
+        if values.shape != shape:
+            raise BalanceError(f"The {field} must be a table of {shape[0]} × {shape[1]}, not {values.shape}.")
+        largest = np.abs(values[~np.isnan(values)]).max(initial=0)
+        if largest > _LARGEST or (kind is complex and 0 < largest < _SMALLEST):
+            raise BalanceError(f"The {field} hold a value of {largest:.3g}. Check the numbers and their unit.")
+        values.flags.writeable = False
+        object.__setattr__(self, field, values)
+
+    def _name(self, field: str, default: tuple[object, ...]) -> None:
+        names = tuple(getattr(self, field)) or default
+        if len(names) != len(default):
+            raise BalanceError(f"{len(default)} {field} are needed, but {len(names)} are given.")
+        object.__setattr__(self, field, names)
+
+    def __len__(self) -> int:
+        return len(self.readings)
+
+    def first(self, count: int) -> "Runs":
+        """The job as it stood after its first `count` runs."""
+        return replace(
+            self,
+            weights=self.weights[:count],
+            readings=self.readings[:count],
+            u95=None if self.u95 is None else self.u95[:count],
+            numbers=self.numbers[:count],
+        )
+
+    @cached_property
+    def read(self) -> Flags:
+        """Runs × points: which readings exist."""
+        return ~np.isnan(self.readings)
+
+    @cached_property
+    def amplitudes(self) -> Reals:
+        """Runs × points; 0 where there is no reading."""
+        return np.where(self.read, np.abs(self.readings), 0.0)
+
+    @cached_property
+    def given(self) -> Vectors:
+        """Points × planes: the given coefficients, NaN where there is none."""
+        if self.coefficients is None:
+            return np.full((len(self.points), len(self.planes)), np.nan, dtype=complex)
+        return self.coefficients
+
+    @cached_property
+    def levels(self) -> Reals:
+        """The size of the vibration at each point: its largest reading, and never zero."""
+        largest = self.amplitudes.max(axis=0)
+        return np.asarray(np.maximum(largest, 0.1 * largest.max() or 1.0))
+
+    @cached_property
+    def mass_scales(self) -> Reals:
+        """The size of a weight that matters in each plane, and never zero."""
+        largest = np.abs(self.weights).max(axis=0)
+        if self.symmetric:
+            largest = np.maximum(largest, largest[::-1])
+        response = (np.nan_to_num(np.abs(self.given)) / self.levels[:, None]).max(axis=0)
+        largest = np.maximum(largest, 1 / np.where(response > 0, response, np.inf))
+        return np.where(largest > 0, largest, largest.max() or 1.0)
+
+    @cached_property
+    def set_ups(self) -> Indices:
+        """For each run, the first run that had the same weights on the rotor."""
+        apart = np.abs(self.weights[:, None] - self.weights[None])
+        same = (apart <= _SAME_WEIGHT * np.abs(self.weights).max(axis=0)).all(axis=2)
+        return np.asarray(same.argmax(axis=1))
+
+    @cached_property
+    def groups(self) -> Indices:
+        """The points that share coefficients, one group a row: pairs on a symmetric rotor, else singles."""
+        count = len(self.points)
+        own = np.arange(count)
+        if not self.symmetric:
+            return own[:, None]
+        twin = np.array(self.opposite) if self.opposite else (own + count // 2) % count
+        if sorted(twin) != list(own) or (twin[twin] != own).any() or (twin == own).any():
+            raise BalanceError(
+                "A symmetric rotor needs its sensors in pairs, one at each end and facing the same way. "
+                "Add the missing sensor, or turn symmetric off and make a trial run for each plane."
+            )
+        return np.column_stack([own, twin])[own < twin]
