@@ -34,12 +34,15 @@ class Background:
 class Pickup:
     """The background at one sensor. Its noise goes on from call to call, whatever their lengths."""
 
-    def __init__(self, background: Background, seed: int, sensor: int, running_hz: float) -> None:
+    def __init__(
+        self, background: Background, seed: int, sensor: int, running_hz: float, start: int = 0
+    ) -> None:
         self._background, self._seed, self._sensor, self._running_hz = background, seed, sensor, running_hz
-        self._white = np.random.default_rng([seed, 10, sensor])
-        self._rumble = np.random.default_rng([seed, 11, sensor])
+        self._start = start
+        self._white = np.random.default_rng([seed, 10, sensor, start])
+        self._rumble = np.random.default_rng([seed, 11, sensor, start])
         self._last_rumble = self._rumble.standard_normal()
-        shared, own = np.random.default_rng([seed, 12]), np.random.default_rng([seed, 13, sensor])
+        shared, own = np.random.default_rng([seed, 12]), np.random.default_rng([seed, 13, sensor, start])
         tones = [
             (background.tones * own.uniform(0.3, 1), running_hz * shared.uniform(*orders))
             for orders in _TONE_ORDERS
@@ -74,7 +77,7 @@ class Pickup:
     def _add_knocks(self, total: Reals, t: Reals, period: int) -> None:
         """Each knock rings the frame at 20 to 400 Hz and dies away in a few hundredths of a second."""
         background = self._background
-        shared = np.random.default_rng([self._seed, 14, period])
+        shared = np.random.default_rng([self._seed, 14, period, self._start])
         for knock in range(background.knocks):
             at = (period + (knock + shared.uniform(0.1, 0.9)) / background.knocks) * background.knock_period_s
             hz, decay_s = 20 * 20 ** shared.uniform(), shared.uniform(0.008, 0.03)

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hardware_sim.background import Background, Pickup
-from hardware_sim.shaft import Reals, Shaft, Wander
+from hardware_sim.shaft import Reals, Shaft, Vectors, Wander
 from hardware_sim.tach import Tach
 
 _CHUNK = 1 << 15
@@ -26,12 +25,12 @@ class Bench:
     """Channels × samples."""
     tach: Reals
     rate: float
-    vectors: NDArray[np.complex128]
+    vectors: Vectors
     """The true 1X of each channel, before any clipping: zero to peak, lagging the tach's leading edge."""
     rpm: float
     """The true mean speed."""
 
-    def error(self, found: Sequence[complex] | NDArray[np.complex128]) -> float:
+    def error(self, found: Sequence[complex] | Vectors) -> float:
         """The largest vector error of a reading, as a share of the true 1X."""
         return float(np.max(np.abs(np.asarray(found) - self.vectors) / np.abs(self.vectors)))
 
@@ -121,5 +120,5 @@ def bench_signal(
     return Bench(vibration, pulses, rate, true, 60 * mean_hz)
 
 
-def _draw(rng: np.random.Generator, count: int, least: float, most: float) -> NDArray[np.complex128]:
+def _draw(rng: np.random.Generator, count: int, least: float, most: float) -> Vectors:
     return np.asarray(rng.uniform(least, most, count) * np.exp(1j * rng.uniform(0, math.tau, count)))

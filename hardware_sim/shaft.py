@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Reals = NDArray[np.float64]
+Vectors = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,11 @@ class Shaft:
     from_hz: float
     to_hz: float
     seconds: float = 1.0
-    wander: Wander = Wander()  # noqa: RUF009
+    wander: Wander = Wander()
     first_turn: float = 0.0
     """The angle at time zero. The tach's leading edge comes at each whole turn."""
+    wait_s: float = 0.0
+    """How long it holds the first speed."""
 
     def motion(self, t: Reals) -> tuple[Reals, Reals]:
         """The angle in turns, and the speed in hertz."""
@@ -42,7 +45,7 @@ class Shaft:
             swing = math.tau * hz * t + phase
             clock += depth / (math.tau * hz) * (math.cos(phase) - np.cos(swing))
             pace += depth * np.sin(swing)
-        changing = np.clip(clock, 0.0, self.seconds)
+        changing = np.clip(clock - self.wait_s, 0.0, self.seconds)
         gained = (self.to_hz - self.from_hz) / self.seconds * changing
-        turns = self.first_turn + self.from_hz * clock + gained * (clock - changing / 2)
+        turns = self.first_turn + self.from_hz * clock + gained * (clock - self.wait_s - changing / 2)
         return turns, (self.from_hz + gained) * pace

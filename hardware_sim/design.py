@@ -1,0 +1,114 @@
+"""What describes a simulated machine: its rotor, its sensors and its condition."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from daq.channel import SensorKind
+from daq.rig import RigPlane
+from hardware_sim.background import Background
+from hardware_sim.rotor import Load, Motion, Rotor
+from hardware_sim.shaft import Vectors
+from hardware_sim.tach import Tach
+
+_GRAVITY = 9.80665
+_AXIAL_SENSOR_HEIGHT = 0.1
+
+
+@dataclass(frozen=True)
+class Transducer:
+    kind: SensorKind
+    unit: str
+    millivolts: float
+    """For one `unit`."""
+    per_si: float
+    """How many `unit` make the SI unit."""
+    derivative: int
+    """How many times it differentiates displacement."""
+
+
+ACCELEROMETER = Transducer(SensorKind.ACCELEROMETER, "g", 100.0, 1 / _GRAVITY, 2)
+VELOCITY_PICKUP = Transducer(SensorKind.VELOCITY, "mm/s", 20.0, 1e3, 1)
+PROBE = Transducer(SensorKind.PROXIMITY, "um", 7.874, 1e6, 0)
+LOAD_CELL = Transducer(SensorKind.FORCE, "N", 50.0, 1.0, 0)
+
+
+@dataclass(frozen=True)
+class Sensor:
+    name: str
+    bearing: str
+    z_mm: float
+    transducer: Transducer = ACCELEROMETER
+    direction: Literal["horizontal", "vertical", "axial"] = "horizontal"
+
+    def read(self, motion: Motion) -> Vectors:
+        """Its 1X at each speed, in its own unit, with the angle a lag."""
+        z, axis = self.z_mm / 1000, int(self.direction == "vertical")
+        if self.transducer.kind is SensorKind.FORCE:
+            phasor = motion.bearing_force(z, axis)
+        elif self.direction == "axial":
+            phasor = motion.axial(z, _AXIAL_SENSOR_HEIGHT)
+        else:
+            phasor = motion.displacement(z, axis)
+        sensed = phasor * (1j * motion.omega) ** self.transducer.derivative * self.transducer.per_si
+        return np.asarray(np.conj(sensed), dtype=complex)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A hidden unbalance. The seed picks its size and its angle."""
+
+    gmm: tuple[float, float]
+    """The least and the most."""
+    spots: tuple[tuple[float, float], ...]
+    """Where it lies: (z in mm, share of the size there)."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Everything that an option can change. A size with no unit is a share of the as-found 1X."""
+
+    unbalance: float = 1.0
+    """Scales the hidden unbalance."""
+    scatter: float = 0.01
+    """The rms vector change of each 1X from start to start, over its amplitude."""
+    shifting: float = 0.0
+    """The rms share of the hidden unbalance that moves at each start, as on a cracked hub."""
+    rattle: float = 0.0
+    """How far the phase of the 1X swings within a run, in radians."""
+    nonlinear: float = 0.0
+    """How much stiffer the bearings are at the as-found amplitude than at none."""
+    runout: float = 0.0
+    wander: float = 0.0005
+    """The speed's swing either way, as a share of it."""
+    slip: float = 0.0
+    """How far below its set speed the machine runs, as a share of it."""
+    gap: float = -9.0
+    """The probes' gap, in volts."""
+    clip: float | None = None
+    dead: tuple[str, ...] = ()
+    """The inputs that have nothing on them."""
+    background: Background = field(default_factory=lambda: Background(noise=0.03, tones=0.02))
+    tach: Tach | None = field(default_factory=Tach)
+    """None for a machine that has no tach input."""
+
+
+@dataclass(frozen=True)
+class Design:
+    title: str
+    rpm: float
+    rotor: Rotor
+    planes: tuple[RigPlane, ...]
+    sensors: tuple[Sensor, ...]
+    hidden: tuple[Pattern, ...]
+    method: str = "influence"
+    harmonics: tuple[tuple[float, float], ...] = ((2, 0.06), (3, 0.03))
+    """(order, its velocity as a share of the as-found 1X velocity)."""
+    tooling: tuple[Pattern, ...] = ()
+    """Unbalance that stays with the tach mark when the rotor is indexed."""
+    coupling: tuple[Load, ...] = ()
+    """Forces at 1X that do not come from unbalance."""
+    overspeed: float = 1.0
+    """The top of a sweep, over the rated speed."""
+    condition: Condition = field(default_factory=Condition)

@@ -1,0 +1,118 @@
+"""The options of `sim:MACHINE?option=value`, checked and applied to a design."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from daq.errors import SourceError
+from hardware_sim.background import Background
+from hardware_sim.design import Condition, Design
+from hardware_sim.tach import Tach
+
+
+@dataclass(frozen=True)
+class Range:
+    least: float
+    most: float
+    whole: bool = False
+
+    def parse(self, name: str, value: object) -> Any:
+        try:
+            number = float(str(value).replace(",", ".").replace("−", "-"))
+        except ValueError:
+            number = math.nan
+        if not self.least <= number <= self.most or (self.whole and not number.is_integer()):
+            raise SourceError(
+                f"The simulator's option '{name}' must be a {'whole ' if self.whole else ''}number "
+                f"from {self.least:.10g} to {self.most:.10g}, not '{value}'."
+            )
+        return int(number) if self.whole else number
+
+
+NUMBERS = {
+    "rpm": Range(30, 60_000),
+    "unbalance": Range(0, 100),
+    "scatter": Range(0, 1),
+    "shifting": Range(0, 2),
+    "rattle": Range(0, 3),
+    "nonlinear": Range(0, 2),
+    "runout": Range(0, 10),
+    "wander": Range(0, 0.5),
+    "slip": Range(-0.5, 0.5),
+    "gap": Range(-24, 0),
+    "clip": Range(0.01, 100),
+    "noise": Range(0, 1000),
+    "coloured": Range(0, 1000),
+    "tones": Range(0, 100),
+    "neighbour": Range(0, 100),
+    "neighbour_hz": Range(-100, 100),
+    "knocks": Range(0, 100, whole=True),
+    "knock_size": Range(0, 1000),
+}
+SOURCE_NUMBERS = {
+    "seed": Range(0, 2**32 - 1, whole=True),
+    "paced": Range(0, 1000),
+    "dropout": Range(0, 86_400),
+    "unplug": Range(0, 86_400),
+}
+TACH_FAULTS: dict[str, dict[str, Any]] = {
+    "none": {"high": 0.0},
+    "active-low": {"active_low": True},
+    "missing": {"missing": 0.08},
+    "glint": {"glint": 0.2},
+    "bounce": {"bounce": True},
+    "ac-coupled": {"droop_turns": 0.2},
+    "digital": {"digital": True, "high": 1.0},
+    "blades": {"pulses": 4},
+    "distinct": {"pulses": 4, "distinct": True},
+}
+MACHINE_OPTIONS = (*NUMBERS, "rotation", "dead", "tach")
+_SENSES = {"cw": -1, "ccw": 1}
+
+
+def choose(word: object, known: Iterable[str], what: str) -> str:
+    """The known name that `word` is, or an error that offers the nearest."""
+    name, names = str(word).strip().lower(), list(known)
+    if name in names:
+        return name
+    nearest = "".join(f" Did you mean '{each}'?" for each in difflib.get_close_matches(name, names, 1))
+    raise SourceError(f"The simulator has no {what} '{word}'.{nearest} Choose from {', '.join(names)}.")
+
+
+def apply(design: Design, options: Mapping[str, object]) -> Design:
+    for key, value in options.items():
+        name = choose(key, MACHINE_OPTIONS, "option")
+        if name == "rotation":
+            sense = _SENSES[choose(value, _SENSES, "rotation")]
+            design = replace(design, rotor=replace(design.rotor, sense=sense))
+        elif name == "rpm":
+            design = replace(design, rpm=NUMBERS[name].parse(name, value))
+        else:
+            design = replace(design, condition=_changed(design, name, value))
+    return design
+
+
+def _changed(design: Design, name: str, value: object) -> Condition:
+    condition = design.condition
+    if name == "dead":
+        inputs = [f"ai{row}" for row in range(len(design.sensors) + bool(condition.tach))]
+        return replace(condition, dead=tuple(choose(each, inputs, "input") for each in str(value).split(",")))
+    if name == "tach":
+        return replace(condition, tach=_tach(design, value))
+    change = {name: NUMBERS[name].parse(name, value)}
+    if name in {each.name for each in fields(Background)}:
+        return replace(condition, background=replace(condition.background, **change))
+    return replace(condition, **change)
+
+
+def _tach(design: Design, value: object) -> Tach:
+    if design.condition.tach is None:
+        raise SourceError(f"'{design.title}' has no tach. Leave out the option 'tach', or use sim:disc.")
+    if isinstance(value, Tach):
+        return value
+    tach = design.condition.tach
+    for fault in str(value).split(","):
+        tach = replace(tach, **TACH_FAULTS[choose(fault, TACH_FAULTS, "tach fault")])
+    return tach
