@@ -1,0 +1,110 @@
+"""The least squares under the four-run method: amplitude = |level + gain·weight| at one sensor.
+
+With no phase reference, `level` can be taken as real. Unlike the correction −level/gain, these unknowns
+stay finite when a trial has next to no effect. Many fits run side by side as rows of one array.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Vectors = NDArray[np.complex128]
+
+DRAWS = 400
+# A second minimum this close in χ² is at least a hundredth as likely as the first.
+_RIVAL_CHI2 = 9.2
+_START_GAINS = np.outer([0.3, 1.0, 3.0], np.exp(2j * np.pi * (np.arange(8) + 0.37) / 8)).ravel()
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Several fits of one sensor; each array has one value a fit."""
+
+    level: Vectors
+    gain: Vectors
+    chi2: Reals
+
+    def at(self, weight: complex) -> Reals:
+        return np.abs(self.level + self.gain * weight)
+
+    def take(self, rows: NDArray[np.intp] | list[int]) -> "Lines":
+        return Lines(self.level[rows], self.gain[rows], self.chi2[rows])
+
+
+def minima(weights: Vectors, amplitudes: Reals, sigma: Reals) -> Lines:
+    """The global minimum of χ², then the next one if the readings cannot rule it out."""
+    origin, span = _frame(weights, amplitudes)
+    top = amplitudes.max()
+    # One more start just beside each trial weight finds the narrow valley round a near-perfect one.
+    others = ((weights - origin) / span)[np.abs(weights - origin) > 1e-6 * abs(span)]
+    gain = top * np.concatenate([_START_GAINS, -(1 + 0.05j) / others, -(1 - 0.05j) / others]) / span
+    found = _descend(weights, amplitudes, sigma, Lines(top - gain * origin, gain, np.zeros(len(gain))), 200)
+    found = found.take(np.argsort(found.chi2))
+    turned = found.gain * np.exp(-1j * np.angle(found.level + found.gain * origin))
+    distinct = np.abs(turned - turned[0]) > 0.05 * abs(turned[0])
+    rivals = np.flatnonzero(distinct & (found.chi2 < found.chi2[0] + _RIVAL_CHI2))
+    return found.take([0, *rivals[:1].tolist()])
+
+
+def redraw(weights: Vectors, amplitudes: Reals, sigma: Reals, best: Lines, seed: int) -> Lines:
+    """Fits to `DRAWS` copies of the readings, each disturbed by their own uncertainty.
+
+    Their spread is that of the answer, skew and mirror images included, which a covariance would miss.
+    """
+    noise = np.random.default_rng(seed).standard_normal((DRAWS // 2, len(weights)))
+    noise = np.vstack([noise, -noise]) / np.sqrt((noise**2).mean(axis=0))
+    copies = np.abs(amplitudes + sigma * noise)
+    # A start exactly on a line of symmetry would never leave it.
+    nudge = np.exp(0.03j * (-1.0) ** np.arange(DRAWS))
+    origin, _ = _frame(weights, amplitudes)
+    fits = []
+    for level, gain in zip(best.level, best.gain, strict=True):
+        start = Lines(level + gain * origin * (1 - nudge), gain * nudge, np.zeros(DRAWS))
+        fits.append(_descend(weights, copies, sigma, start, 25, tolerance=1e-3))
+    # The alternating hair shares exact ties equally between two mirror answers.
+    first = fits[0].chi2 + 0.01 * (-1.0) ** np.arange(DRAWS) <= fits[-1].chi2
+    a, b = fits[0], fits[-1]
+    return Lines(
+        *(np.where(first, x, y) for x, y in ((a.level, b.level), (a.gain, b.gain), (a.chi2, b.chi2)))
+    )
+
+
+def _frame(weights: Vectors, amplitudes: Reals) -> tuple[complex, complex]:
+    """An origin and a unit taken from the runs, so that neither the zero angle nor the mass unit matters."""
+    origin = weights[amplitudes.reshape(-1, len(weights)).mean(axis=0).argmax()]
+    reach = np.abs(weights - origin)
+    return origin, weights[np.round(reach / reach.max(), 9).argmax()] - origin
+
+
+def _descend(
+    weights: Vectors, amplitudes: Reals, sigma: Reals, start: Lines, steps: int, tolerance: float = 1e-12
+) -> Lines:
+    """Levenberg–Marquardt from each start, on (level, Re gain, Im gain) in the runs' own frame."""
+    origin, span = _frame(weights, amplitudes)
+    places = (weights - origin) / span
+    basis = np.array([np.ones(len(places)), places, 1j * places])
+    level = start.level + start.gain * origin
+    gain = start.gain * span * np.exp(-1j * np.angle(level))
+    x = np.column_stack([np.abs(level), gain.real, gain.imag])
+
+    def cost(x: Reals) -> Reals:
+        return np.asarray((((amplitudes - np.abs(x @ basis)) / sigma) ** 2).sum(axis=1))
+
+    chi2, damping = cost(x), np.full(len(x), 1e-4)
+    stiffness = float((sigma**-2.0).sum()) * np.eye(3)
+    for _ in range(steps):
+        model = x @ basis
+        slopes = (np.exp(-1j * np.angle(model))[:, None, :] * basis).real / sigma
+        normal = slopes @ slopes.transpose(0, 2, 1) + damping[:, None, None] * stiffness
+        gradient = slopes @ ((amplitudes - np.abs(model)) / sigma)[:, :, None]
+        tried = x + np.linalg.solve(normal, gradient)[:, :, 0]
+        gained = chi2 - cost(tried)
+        better = gained > 0
+        x, chi2 = np.where(better[:, None], tried, x), np.where(better, chi2 - gained, chi2)
+        damping = np.clip(np.where(better, damping / 5, damping * 8), 1e-12, 1e12)
+        if (np.abs(gained) <= tolerance * (1 + chi2)).all():
+            break
+    gain = (x[:, 1] + 1j * x[:, 2]) / span
+    return Lines(x[:, 0] - gain * origin, gain, cost(x))

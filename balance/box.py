@@ -1,0 +1,193 @@
+"""Choose from the weights in the box, for the least predicted vibration over all planes at once."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from balance import require
+from balance.box_search import Slot, search
+from balance.errors import BalanceError
+from balance.split import Positions
+
+NEGLIGIBLE = 0.005
+MAX_SIZES = 40
+# The ways to load one hole are listed by rising number of pieces, up to this many.
+_MAX_LOADS = 250
+
+
+@dataclass(frozen=True)
+class Size:
+    mass: float
+    count: int | None = None
+    """How many there are, for all planes together; None for plenty."""
+
+
+@dataclass(frozen=True)
+class Stack:
+    """What goes at one position."""
+
+    plane: int
+    """From 0."""
+    position: int
+    angle_deg: float
+    pieces: tuple[float, ...]
+
+    @property
+    def mass(self) -> float:
+        return sum(self.pieces)
+
+    @property
+    def vector(self) -> complex:
+        return cmath.rect(self.mass, math.radians(self.angle_deg))
+
+
+@dataclass(frozen=True)
+class Choice:
+    stacks: tuple[Stack, ...]
+    """Empty if nothing in the box would help."""
+    weights: tuple[complex, ...]
+    """Their vector sum in each plane."""
+    predicted: tuple[complex, ...]
+    """One a point; from `nearest`, the weight chosen less the target."""
+    proven: bool
+    """Every choice was accounted for, so none is better."""
+
+    @property
+    def pieces(self) -> int:
+        return sum(len(stack.pieces) for stack in self.stacks)
+
+    @property
+    def residual(self) -> float:
+        """The root of the sum of the squared predictions."""
+        return math.hypot(*map(abs, self.predicted))
+
+
+def choose(
+    as_found: ArrayLike,
+    coefficients: ArrayLike,
+    planes: Sequence[Positions],
+    sizes: Sequence[Size],
+    max_plane_mass: Sequence[float | None] | None = None,
+    negligible: float = NEGLIGIBLE,
+) -> Choice:
+    """The pieces and positions with the least |as_found + coefficients·weights|².
+
+    `coefficients` is points × planes, for the unit of mass of `sizes`; scale a row of both to make that
+    point count for more. To leave weights on, give the prediction with them as `as_found` and block
+    their holes. `max_plane_mass` limits the sum of the pieces in each plane.
+
+    Each piece is charged (negligible × |as_found|)², so that it must earn its place: no correction is
+    known to a half per cent, and each piece is one more to fit wrongly. With 0, only ties go to fewer.
+    """
+    readings = require.finite(as_found, "as-found readings").ravel()
+    table = require.finite(coefficients, "coefficients")
+    if table.shape != (len(readings), len(planes)) or not table.size:
+        raise BalanceError("The coefficients need a row for each reading and a column for each plane.")
+    if not table.any():
+        raise BalanceError("The coefficients are all zero, so no weight would change the vibration.")
+    require.not_negative(negligible, "negligible share of the vibration")
+    stock = _stock(sizes)
+    limits = np.array([*stock.values(), *_plane_limits(max_plane_mass, len(planes))])
+    loads = [_loads(stock, positions) for positions in planes]
+    if all(len(options) == 1 for options in loads):
+        raise BalanceError("Every weight in the box is heavier than a position may take. Raise the limit.")
+
+    # Only the part of the readings that the planes can reach matters: at most one vector a plane.
+    basis, effects = np.linalg.qr(table / (np.linalg.norm(readings) or 1.0))
+    start = basis.conj().T @ readings / (np.linalg.norm(readings) or 1.0)
+    binding = np.isfinite(limits)
+    holes = [(plane, *hole) for plane, positions in enumerate(planes) for hole in positions.free]
+    tables = [_columns(options, stock, plane, len(planes)) for plane, options in enumerate(loads)]
+    slots = []
+    for plane, _, angle in holes:
+        masses, pieces, use = tables[plane]
+        effect = np.outer(masses * cmath.rect(1, math.radians(angle)), effects[:, plane])
+        slots.append(Slot(plane, effect.view(float), pieces, use[:, binding]))
+    picks, proven = search(start.view(float), slots, limits[binding] * (1 + 1e-9), max(negligible, 1e-6) ** 2)
+
+    stacks = tuple(Stack(*hole, loads[hole[0]][k]) for hole, k in zip(holes, picks, strict=True) if k)
+    weights = [sum((s.vector for s in stacks if s.plane == plane), 0j) for plane in range(len(planes))]
+    complete = all(len(options) <= _MAX_LOADS for options in loads)
+    return Choice(stacks, tuple(weights), tuple((readings + table @ weights).tolist()), proven and complete)
+
+
+def nearest(
+    target: complex,
+    positions: Positions,
+    sizes: Sequence[Size],
+    max_plane_mass: float | None = None,
+    negligible: float = NEGLIGIBLE,
+) -> Choice:
+    """The pieces whose vector sum is nearest to one weight, for when there are no coefficients."""
+    require.finite(target, "weight")
+    return choose([-target], [[1.0]], [positions], sizes, [max_plane_mass], negligible)
+
+
+def _stock(sizes: Sequence[Size]) -> dict[float, float]:
+    """How many there are of each mass, heaviest first."""
+    stock: dict[float, float] = {}
+    for size in sizes:
+        require.positive(size.mass, "mass of a weight in the box")
+        if size.count is not None:
+            require.not_negative(size.count, "count of a weight in the box")
+        if size.count != 0:
+            stock[size.mass] = stock.get(size.mass, 0) + (math.inf if size.count is None else size.count)
+    if not stock:
+        raise BalanceError("The box is empty. List the masses of the weights at hand.")
+    if len(stock) > MAX_SIZES:
+        raise BalanceError(f"The box has {len(stock)} sizes. List at most {MAX_SIZES}.")
+    return dict(sorted(stock.items(), reverse=True))
+
+
+def _plane_limits(limits: Sequence[float | None] | None, planes: int) -> list[float]:
+    if limits is None:
+        return [math.inf] * planes
+    if len(limits) != planes:
+        raise BalanceError(f"There are {planes} planes but {len(limits)} limits on their mass.")
+    for limit in limits:
+        if limit is not None:
+            require.positive(limit, "limit on a plane's mass")
+    return [math.inf if limit is None else limit for limit in limits]
+
+
+def _loads(stock: dict[float, float], positions: Positions) -> list[tuple[float, ...]]:
+    """The ways to load one hole, the empty one first. One more than `_MAX_LOADS` means that some are cut.
+
+    Of those with the same mass and the same call on scarce sizes, only the one with fewest pieces is kept.
+    """
+    heaviest = math.inf if positions.max_mass is None else positions.max_mass * (1 + 1e-9)
+    unit = max(stock)
+    found: dict[tuple[float, tuple[float, ...]], tuple[float, ...]] = {(0.0, ()): ()}
+    last: list[tuple[float, ...]] = [()]
+    for pieces in count(1):
+        if not last or pieces > (positions.max_pieces or math.inf):
+            break
+        grown = [
+            tuple(sorted((*load, mass), reverse=True))
+            for load in last
+            for mass in stock
+            if load.count(mass) + 1 <= stock[mass] and sum(load) + mass <= heaviest
+        ]
+        last = []
+        for load in grown:
+            key = round(sum(load) / unit, 9), tuple(mass for mass in load if stock[mass] < math.inf)
+            if key not in found:
+                found[key] = load
+                last.append(load)
+                if len(found) > _MAX_LOADS:
+                    return list(found.values())
+    return list(found.values())
+
+
+def _columns(
+    loads: list[tuple[float, ...]], stock: dict[float, float], plane: int, planes: int
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+    """Each load's mass, its number of pieces, and what it uses of each size and of each plane's limit."""
+    counts = np.array([[load.count(mass) for mass in stock] for load in loads], dtype=float)
+    masses = counts @ np.array(list(stock))
+    return masses, counts.sum(axis=1), np.hstack([counts, np.outer(masses, np.eye(planes)[plane])])

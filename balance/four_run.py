@@ -1,0 +1,240 @@
+"""Balancing one plane from amplitudes alone, for when there is no tach.
+
+A sensor reads sensitivity × |weight − c|, where c is the weight that would silence it. Each run therefore
+puts c on a circle about that run's weight. Three unknowns are fitted over all runs by weighted least
+squares, so baselines, trials of any mass, check runs and trims are all the same case. Each sensor has its
+own fit, since a couple gives each its own c; the correction leaves the least sum of squared amplitudes.
+
+Runs whose weights all lie on one line or one circle (any three do) fit two answers equally, each the
+mirror image of the other in it. A run off that line decides between them.
+
+The machine must be linear and the speed the same in every run. On a cradle machine, solve once for each
+pivot, with the weights in the other plane.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from balance import require
+from balance.amplitude_fit import Lines, Reals, Vectors, minima, redraw
+from balance.errors import BalanceError
+
+_GOOD_TRIAL = 0.3
+# Amplitudes are refused when they miss the best fit by this many standard deviations, and by this share.
+_IMPOSSIBLE_SIGMAS = 5.0
+_IMPOSSIBLE_SHARE = 0.05
+# A correction this many times the trial is an extrapolation from noise.
+_NO_EFFECT = 100.0
+
+
+@dataclass(frozen=True)
+class Run:
+    weight: complex
+    """The vector sum of all that is in the plane, counted from the rotor as found."""
+    amplitude: float | Sequence[float]
+    """One a sensor."""
+    u95: float | Sequence[float] = 0.0
+    """Of each amplitude, as the radius of the circle round its unknown vector."""
+
+
+@dataclass(frozen=True)
+class Circle:
+    centre: complex
+    radius: float
+
+
+@dataclass(frozen=True)
+class Construction:
+    """One sensor's drawing, in units of mass: a circle about each run's weight, through the answer.
+
+    The textbook drawing, with the trials on a circle of the as-found amplitude, is the same figure
+    scaled, for equal trial masses: its circles have the amplitudes themselves as radii.
+    """
+
+    circles: tuple[Circle, ...]
+    meeting: complex
+    sensitivity: float
+    """Amplitude for a unit of mass."""
+
+
+@dataclass(frozen=True)
+class Amplitude:
+    amplitude: float
+    u95: float
+
+
+@dataclass(frozen=True)
+class FourRun:
+    correction: complex
+    """The total for the rotor as found."""
+    u95: float
+    """Wide enough to hold `mirror` too, unless that is unlikely; infinite if the runs set no bound."""
+    mirror: complex | None
+    """A second answer that the runs cannot rule out. Fit neither before the deciding run."""
+    deciding_weight: complex | None
+    """With a mirror: the trial weight that tells the two apart best."""
+    misfit: float
+    """The rms difference between measured and fitted amplitudes, over their rms."""
+    agree: bool | None
+    """Whether the stated scatter explains the misfit; if not, u95 is widened. None: no run to spare."""
+    weak_trial: bool
+    """No weight moved the vibration vector by 30 % of the as-found amplitude."""
+    fitted: tuple[tuple[float, ...], ...]
+    """Runs × sensors."""
+    constructions: tuple[Construction, ...]
+    """One a sensor."""
+    _fits: tuple[tuple[Lines, Lines], ...] = field(repr=False, compare=False)
+
+    @property
+    def deciding_angle_deg(self) -> float | None:
+        weight = self.deciding_weight
+        return None if weight is None else round(math.degrees(cmath.phase(weight)), 6) % 360
+
+    def predict(self, weight: complex) -> tuple[Amplitude, ...]:
+        """Each sensor's true amplitude with this total weight on. A reading adds its own scatter."""
+        require.finite(weight, "weight")
+        pairs = [(float(best.at(weight)[0]), draws.at(weight)) for best, draws in self._fits]
+        return tuple(Amplitude(value, _u95(np.abs(spread - value))) for value, spread in pairs)
+
+
+def solve(runs: Sequence[Run], repeatability: float = 0.03) -> FourRun:
+    """The correction from three or more runs with different weights, usually the rotor as found and three."""
+    weights, amplitudes, sigma = _tables(runs, repeatability)
+    best = [minima(weights, a, s) for a, s in zip(amplitudes, sigma, strict=True)]
+    fitted = np.array([np.abs(fit.level[0] + fit.gain[0] * weights) for fit in best])
+    spare = len(weights) - 3
+    _refuse_impossible(amplitudes, fitted, sigma, spare)
+    best = _paired(best, weights)
+    correction, other = (complex(_correction([fit.take([k]) for fit in best])[0]) for k in (0, -1))
+    reach = float(np.abs(weights - weights[0]).max())
+    if not abs(correction) < _NO_EFFECT * reach:
+        raise BalanceError("The trial mass made no difference that can be measured. Use a heavier one.")
+
+    chi2, freedom = sum(float(fit.chi2[0]) for fit in best), max(spare, 1) * len(best)
+    agree = chi2 <= _chi2_99(freedom)
+    widen = 1.0 if agree else math.sqrt(chi2 / freedom)
+    draws = [redraw(weights, amplitudes[k], sigma[k] * widen, fit, seed=k) for k, fit in enumerate(best)]
+    mirror = other if abs(other - correction) > 0.05 * abs(correction) else None
+    return FourRun(
+        correction=correction,
+        u95=_u95(np.abs(_correction(draws) - correction)),
+        mirror=mirror,
+        deciding_weight=None if mirror is None else _deciding(weights, best),
+        misfit=float(np.linalg.norm(amplitudes - fitted) / np.linalg.norm(amplitudes)),
+        agree=None if agree and not spare else agree,
+        weak_trial=reach * math.hypot(*(abs(fit.gain[0]) for fit in best))
+        < _GOOD_TRIAL * math.hypot(*(abs(fit.level[0]) for fit in best)),
+        fitted=tuple(map(tuple, fitted.T.tolist())),
+        constructions=tuple(_construction(weights, a, fit) for a, fit in zip(amplitudes, best, strict=True)),
+        _fits=tuple(zip(best, draws, strict=True)),
+    )
+
+
+def _tables(runs: Sequence[Run], repeatability: float) -> tuple[Vectors, Reals, Reals]:
+    """The weights, and the amplitudes and their standard deviations as sensors × runs."""
+    weights = require.finite([run.weight for run in runs], "weights")
+    _require_three_weights(weights)
+    rows = [require.finite(run.amplitude, "amplitudes").real.ravel() for run in runs]
+    if len({len(row) for row in rows}) > 1 or not len(rows[0]):
+        raise BalanceError("Every run needs an amplitude from each of the same sensors.")
+    amplitudes = np.array(rows).T
+    require.not_negative(float(amplitudes.min()), "amplitude")
+    top = amplitudes.max(axis=1, keepdims=True)
+    if not top.all():
+        raise BalanceError(f"Sensor {top.argmin() + 1} reads zero in every run. Check it, or leave it out.")
+    # No machine is silent: a near-zero reading must not count for infinitely much.
+    sizes = np.maximum(amplitudes, 0.05 * top).astype(complex)
+    u95 = np.array([require.reading_u95(sizes[:, k], run.u95, repeatability) for k, run in enumerate(runs)]).T
+    # Only the part of a vector's error along the vector changes its amplitude.
+    return weights, amplitudes, np.maximum(u95 / math.sqrt(2 * math.log(20)), 1e-4 * top)
+
+
+def _require_three_weights(weights: Vectors) -> None:
+    same = np.abs(weights[:, None] - weights) <= 1e-3 * np.abs(weights).max(initial=0)
+    repeats = np.tril(same, -1).any(axis=1)
+    if len(weights) - repeats.sum() >= 3:
+        return
+    cause = "The trial angles repeat" if weights[repeats].any() else "There are too few trial runs"
+    raise BalanceError(
+        f"{cause}: without phase it takes the rotor as found and the trial mass at three different "
+        "angles, such as 0°, 120° and 240°."
+    )
+
+
+def _refuse_impossible(amplitudes: Reals, fitted: Reals, sigma: Reals, spare: int) -> None:
+    for sensor, (measured, fit, deviation) in enumerate(zip(amplitudes, fitted, sigma, strict=True), 1):
+        sigmas = np.linalg.norm((measured - fit) / deviation) / math.sqrt(max(spare, 1))
+        share = np.linalg.norm(measured - fit) / np.linalg.norm(measured)
+        if sigmas > _IMPOSSIBLE_SIGMAS and share > _IMPOSSIBLE_SHARE:
+            where = f" at sensor {sensor}" if len(amplitudes) > 1 else ""
+            raise BalanceError(
+                f"No rotor could give these amplitudes{where}: the nearest that one could are "
+                f"{', '.join(f'{value:.3g}' for value in fit)}. Check each amplitude, mass and angle, that "
+                "each trial mass came off before the next run, and that the speed was the same."
+            )
+
+
+def _paired(fits: list[Lines], weights: Vectors) -> list[Lines]:
+    """Order each sensor's two answers so that the first ones belong together, and likewise the second.
+
+    Of two that fit equally, the first is the lighter, or else the one ahead of the first trial. The
+    sensors are taken to agree on the side, as they do unless the plane is the wrong one.
+    """
+    trial = weights[np.flatnonzero(weights != weights[0])[0]] - weights[0]
+    lead = max(fits, key=lambda fit: (len(fit.gain) == 1, abs(fit.gain[0])))
+    answers = _silencing(lead) / trial
+    tied = np.flatnonzero(lead.chi2 < lead.chi2[0] + 1e-3)
+    first = min(tied, key=lambda k: (float(f"{abs(answers[k]):.3g}"), -answers[k].imag))
+    return [
+        fit.take(np.argsort(np.abs(_silencing(fit) / trial - answers[first])))
+        if np.ptp(fit.chi2) < 1e-3
+        else fit
+        for fit in fits
+    ]
+
+
+def _silencing(fit: Lines) -> Vectors:
+    return _correction([fit])
+
+
+def _correction(fits: Sequence[Lines]) -> Vectors:
+    """The weight with the least Σ|level + gain·weight|² over the sensors, for each row of fits."""
+    pull = np.sum([fit.gain.conj() * fit.level for fit in fits], axis=0)
+    power = np.sum([np.abs(fit.gain) ** 2 for fit in fits], axis=0)
+    return np.divide(-pull, power, out=np.full(len(pull), np.inf, dtype=complex), where=power > 0)
+
+
+def _deciding(weights: Vectors, fits: Sequence[Lines]) -> complex:
+    """Of the trial mass at each 15° from the first trial, where the two answers' amplitudes differ most.
+
+    Ties go to the smaller turn, and the difference is absolute, so that 0° and 180° lead to 90°.
+    """
+    trial = weights[np.round(np.abs(weights) / np.abs(weights).max(), 9).argmax()]
+    tried = np.angle(weights[weights != 0] / trial)
+    turns = np.radians(np.arange(0, 360, 15))
+    if np.abs(np.sin(tried)).max() < 1e-3:
+        return complex(1j * trial)
+    options = trial * np.exp(1j * turns)
+    gaps = np.array([sum(float(np.ptp(fit.at(option))) ** 2 for fit in fits) for option in options])
+    return complex(options[np.round(gaps / gaps.max(), 6).argmax()])
+
+
+def _construction(weights: Vectors, amplitudes: Reals, fit: Lines) -> Construction:
+    sensitivity = max(float(abs(fit.gain[0])), 1e-9 * amplitudes.max() / np.abs(weights).max())
+    circles = (Circle(complex(w), float(a / sensitivity)) for w, a in zip(weights, amplitudes, strict=True))
+    meeting = -fit.level[0] / sensitivity * np.exp(-1j * np.angle(fit.gain[0]))
+    return Construction(tuple(circles), complex(meeting), float(sensitivity))
+
+
+def _u95(distances: Reals) -> float:
+    return float(np.quantile(distances, 0.95, method="higher"))
+
+
+def _chi2_99(freedom: int) -> float:
+    """The 99th percentile of χ², by the Wilson–Hilferty cube."""
+    spread = 2 / (9 * freedom)
+    return freedom * (1 - spread + 2.326 * math.sqrt(spread)) ** 3

@@ -1,0 +1,131 @@
+"""Hard-bearing and wheel balancers: masses in two planes from two bearing forces, with no trial run.
+
+Far below the resonance of its supports a rigid rotor does not move, so the bearings carry the whole
+centrifugal force, shared by the lever rule. That holds for planes anywhere, overhung ones too. At a
+fraction f of the resonant speed the forces read high by 1/(1 − f²), which is 1 % at a tenth; the
+calibration of the force sensors must see to that.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from balance import require
+from balance.errors import BalanceError
+
+# Planes closer than this share of the bearing span turn any error into enormous opposed masses.
+_LEAST_PLANE_GAP = 1e-3
+# Index angles must spread at least as much as two that are 10° apart.
+_LEAST_INDEX_SPREAD = math.sin(math.radians(5))
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Positions are along the shaft, from any one origin."""
+
+    bearings_z_mm: tuple[float, float]
+    planes_z_mm: tuple[float, float]
+    radii_mm: tuple[float, float]
+    sensor_angles_deg: tuple[float, float] = (0.0, 0.0)
+    """From the tach pickup to each sensor's positive direction, in the direction of rotation."""
+
+    def __post_init__(self) -> None:
+        pairs = [self.bearings_z_mm, self.planes_z_mm, self.sensor_angles_deg]
+        if require.finite(pairs, "positions and sensor angles").shape != (3, 2):
+            raise BalanceError("A hard-bearing machine has two bearings and two planes.")
+        require.radii(self.radii_mm, 2)
+        span = abs(self.bearings_z_mm[1] - self.bearings_z_mm[0])
+        if span == 0:
+            raise BalanceError("The two bearings are at the same place on the shaft. Check their positions.")
+        if abs(self.planes_z_mm[1] - self.planes_z_mm[0]) < _LEAST_PLANE_GAP * span:
+            raise BalanceError(
+                "The two planes are at the same place on the shaft, so they cannot correct a couple. "
+                "Check their positions."
+            )
+
+
+@dataclass(frozen=True)
+class Correction:
+    weights_g: tuple[complex, ...]
+    """To add, one a plane."""
+    u95_g: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Indexed:
+    """Readings parted into the rotor's and the tooling's, one a sensor."""
+
+    rotor: tuple[complex, ...]
+    """What the rotor alone would read at index 0."""
+    tooling: tuple[complex, ...]
+    rotor_u95: tuple[float, ...]
+    tooling_u95: tuple[float, ...]
+    misfit: float | None
+    """With three runs or more: the largest departure of a reading from the fit, over that reading's u95.
+    Well above 1, the rotor does not seat the same way each time, or the index was counted the other way."""
+
+
+def coefficients_n_per_g(geometry: Geometry, rpm: float) -> NDArray[np.complex128]:
+    """Influence coefficients, bearings × planes: the peak force on each bearing from 1 g at 0°."""
+    require.positive(rpm, "speed")
+    near, far = geometry.bearings_z_mm
+    on_far = (np.array(geometry.planes_z_mm) - near) / (far - near)
+    pull = np.array(geometry.radii_mm) * 1e-6 * (rpm * math.pi / 30) ** 2
+    turn = np.exp(1j * np.radians(geometry.sensor_angles_deg))
+    return np.asarray(turn[:, None] * np.array([1 - on_far, on_far]) * pull, dtype=complex)
+
+
+def solve(
+    forces_n: ArrayLike, rpm: float, geometry: Geometry, u95_n: ArrayLike = 0.0, repeatability: float = 0.0
+) -> Correction:
+    """The weights that cancel the two bearings' 1X forces (zero to peak, angles as lags).
+
+    The u95 takes the two forces' errors as independent. It leaves out errors of calibration and geometry.
+    """
+    forces = require.finite(forces_n, "bearing forces")
+    if forces.shape != (2,):
+        raise BalanceError(f"Give one force for each of the two bearings, not {forces.size}.")
+    inverse = np.linalg.inv(coefficients_n_per_g(geometry, rpm))
+    u95 = np.sqrt(np.abs(inverse) ** 2 @ require.reading_u95(forces, u95_n, repeatability) ** 2)
+    return Correction(tuple((-inverse @ forces).tolist()), tuple(u95.tolist()))
+
+
+def index_test(
+    index_deg: Sequence[float], readings: ArrayLike, u95: ArrayLike = 0.0, repeatability: float = 0.0
+) -> Indexed:
+    """Part the tooling's error from the rotor's unbalance; `readings` is runs × sensors, at one speed.
+
+    The tach mark belongs to the tooling. The index is the angle from the tooling's mark to the rotor's
+    own, against rotation like any weight angle, so reading = tooling + rotor·e^(i·index), fitted by least
+    squares. Weights solved from `rotor` count from the rotor's own mark, however it is mounted. Two runs
+    180° apart are the best pair. A spigot that runs out counts as tooling; play in the fit is not caught.
+    """
+    angles = require.finite(index_deg, "index angles").real
+    table = require.finite(readings, "readings")
+    if table.ndim != 2 or len(table) != len(angles) or not table.size:
+        raise BalanceError("An index test needs one row of readings for each index angle.")
+    turns = np.exp(1j * np.radians(angles))
+    if np.abs(turns - turns.mean()).max() < _LEAST_INDEX_SPREAD:
+        raise BalanceError(
+            "An index test needs runs at two different index angles. Turn the rotor 180° on its tooling "
+            "and run it again."
+        )
+    design = np.column_stack([turns, np.ones(len(turns))])
+    inverse = np.linalg.pinv(design)
+    spread = require.reading_u95(table, u95, repeatability)
+    parts = inverse @ table
+    rotor, tooling = parts.tolist()
+    rotor_u95, tooling_u95 = np.sqrt(np.abs(inverse) ** 2 @ spread**2).tolist()
+    testable = len(table) > 2 and spread.all()
+    misfit = float((np.abs(table - design @ parts) / spread).max()) if testable else None
+    return Indexed(tuple(rotor), tuple(tooling), tuple(rotor_u95), tuple(tooling_u95), misfit)
+
+
+def without_tooling(reading: complex, tooling: complex, index_deg: float = 0.0) -> complex:
+    """A later reading at the same speed, less the tooling's part and counted from the rotor's own mark."""
+    require.finite([reading, tooling, index_deg], "reading, the tooling's part and the index angle")
+    return (reading - tooling) * cmath.rect(1, -math.radians(index_deg))

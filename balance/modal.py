@@ -1,0 +1,198 @@
+"""Modal balancing of a flexible rotor: one mode at a time, near its critical speed.
+
+Unbalances U (mass × radius) drive mode r in proportion to Σ φr(plane)·U(plane). A weight set that makes
+that sum zero for every mode but one corrects that mode and leaves the others as they are. N modes need N
+planes. With N + 2 a set can also have no net force and no net couple, and so keeps a low-speed balance.
+Modes above those listed are not held, and the shapes are taken as real, which needs light damping.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from balance import require
+from balance.errors import BalanceError
+
+# Past this condition number an error of 1 % in a shape spoils the sets altogether.
+_WORST_CONDITION = 200.0
+_GOOD_TRIAL = 0.3
+
+
+@dataclass(frozen=True)
+class SetCorrection:
+    factor: complex
+    """The trial set, scaled and turned by this, is the correction."""
+    weights: tuple[complex, ...]
+    """One a plane, to add to the rotor of the baseline run, the trial set being off."""
+    u95: tuple[float, ...]
+    predicted: tuple[complex, ...]
+    """One a sensor, at this speed."""
+    weak_trial: bool
+    """The set moved the readings by under 30 %."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    values: tuple[float, ...]
+    """One a plane; the largest is 1."""
+    purity: float
+    """The share of the data's power that one real shape explains. Under about 0.9, measure nearer the
+    critical."""
+
+
+def trial_sets(
+    mode_shapes: ArrayLike, radii: Sequence[float] | None = None, planes_z: Sequence[float] | None = None
+) -> tuple[tuple[float, ...], ...]:
+    """For each mode, relative masses that drive it alone. `mode_shapes` is modes × planes.
+
+    The largest mass of a set is 1, and a negative one goes 180° round. Give `planes_z` for the N + 2
+    method. With planes to spare, the set is the one with the least sum of squared masses for its effect.
+    """
+    shapes = _shapes(mode_shapes)
+    modes, planes = shapes.shape
+    rows = shapes if planes_z is None else np.vstack([shapes, _rigid_shapes(planes_z, planes)])
+    if planes < len(rows):
+        held = "" if planes_z is None else " and keep the low-speed balance"
+        raise BalanceError(f"To balance {modes} modes{held} takes {len(rows)} planes; there are {planes}.")
+    return _sets(rows, require.radii(radii, planes))[:modes]
+
+
+def rigid_sets(
+    mode_shapes: ArrayLike, planes_z: Sequence[float], radii: Sequence[float] | None = None
+) -> tuple[tuple[float, ...], ...]:
+    """The other two sets of the N + 2 method: a net force alone and a couple alone, driving no mode."""
+    shapes = _shapes(mode_shapes)
+    modes, planes = shapes.shape
+    if planes < modes + 2:
+        raise BalanceError(
+            f"Sets that leave {modes} modes alone take {modes + 2} planes; there are {planes}."
+        )
+    return _sets(np.vstack([shapes, _rigid_shapes(planes_z, planes)]), require.radii(radii, planes))[modes:]
+
+
+def set_correction(
+    baseline: ArrayLike,
+    with_trial: ArrayLike,
+    trial_weights: ArrayLike,
+    baseline_u95: ArrayLike = 0.0,
+    trial_u95: ArrayLike = 0.0,
+    repeatability: float = 0.03,
+) -> SetCorrection:
+    """Scale and turn a trial set to cancel what it can of the baseline, as if the set were one plane.
+
+    The readings are one a sensor, both runs at the same speed, with any runout taken off. `trial_weights`
+    is what was added between them, one vector a plane. With the effect e = with_trial − baseline, least
+    squares gives the factor −eᴴ·baseline / eᴴ·e. Its u95 is carried through to first order.
+    """
+    before = require.finite(baseline, "baseline readings").ravel()
+    after = require.finite(with_trial, "trial readings").ravel()
+    weights = require.finite(trial_weights, "trial weights").ravel()
+    if before.shape != after.shape or not before.size:
+        raise BalanceError("The baseline and the trial run need readings from the same sensors.")
+    if not weights.any():
+        raise BalanceError("The trial set has no mass in any plane.")
+    effect = after - before
+    power = float(np.vdot(effect, effect).real)
+    if power <= 1e-18 * np.vdot(before, before).real:
+        raise BalanceError("The trial set changed no reading. Fit a heavier set, or run nearer the critical.")
+    factor = -complex(np.vdot(effect, before)) / power
+    left = before + factor * effect
+    # d(factor)·eᴴe = −eᴴ·((1 − factor)·d(before) + factor·d(after)) − (d(after) − d(before))ᴴ·left
+    variance = sum(
+        (np.abs(lever * effect) ** 2 + np.abs(left) ** 2) @ require.reading_u95(run, u95, repeatability) ** 2
+        for lever, run, u95 in ((1 - factor, before, baseline_u95), (factor, after, trial_u95))
+    )
+    return SetCorrection(
+        factor,
+        tuple((factor * weights).tolist()),
+        tuple((np.abs(weights) * np.sqrt(variance) / power).tolist()),
+        tuple(left.tolist()),
+        weak_trial=bool(np.sqrt(power) < _GOOD_TRIAL * np.linalg.norm(before)),
+    )
+
+
+def shape_from_coefficients(coefficients: ArrayLike, radii: Sequence[float] | None = None) -> Shape:
+    """A mode's shape at the planes, from influence coefficients (sensors × planes) near its critical.
+
+    There one mode rules, so every sensor's row is a multiple of φ(plane)·radius(plane).
+    """
+    table = _table(coefficients, "coefficients")
+    shape, purity = _real_shape(table / require.radii(radii, table.shape[1]))
+    return Shape(_unit(shape), purity)
+
+
+def shape_from_probes(probes_z: Sequence[float], readings: ArrayLike, planes_z: Sequence[float]) -> Shape:
+    """A mode's shape at the planes, from the 1X of probes along the shaft near its critical.
+
+    The probes all point the same way; `readings` has one a probe, or a row for each of several runs. A
+    natural cubic spline joins them, being the curve of a uniform beam, and runs on straight beyond the
+    outer ones. It cannot show a bend that falls between probes: mode N needs about N + 2 of them.
+    """
+    from scipy.interpolate import CubicSpline
+
+    probes = require.finite(probes_z, "probe positions").real
+    planes = require.finite(planes_z, "plane positions").real
+    table = _table(readings, "probe readings")
+    if table.shape[1] != len(probes) or not planes.size:
+        raise BalanceError("Give one reading for each probe, and at least one plane.")
+    if len(probes) < 3 or len(np.unique(probes)) < len(probes):
+        raise BalanceError("A bent shape needs three or more probes, each at its own place along the shaft.")
+    shape, purity = _real_shape(table)
+    order = np.argsort(probes)
+    spline = CubicSpline(probes[order], shape[order], bc_type="natural")
+    inside = np.clip(planes, probes.min(), probes.max())
+    values = spline(inside) + spline(inside, 1) * (planes - inside)
+    if np.abs(values).max() < 1e-6:
+        raise BalanceError("Every plane is at a node of this mode, where a weight does nothing.")
+    return Shape(_unit(values), purity)
+
+
+def _table(values: ArrayLike, name: str) -> NDArray[np.complex128]:
+    table = np.atleast_2d(require.finite(values, name))
+    if table.ndim != 2 or not table.any():
+        raise BalanceError(f"The {name} are missing or all zero.")
+    return table
+
+
+def _shapes(mode_shapes: ArrayLike) -> NDArray[np.float64]:
+    table = _table(mode_shapes, "mode shapes")
+    if table.imag.any():
+        raise BalanceError("A mode shape is one signed number a plane, with no angle.")
+    for mode, row in enumerate(table, 1):
+        if not row.any():
+            raise BalanceError(f"Every plane is at a node of mode {mode}, where a weight does nothing.")
+    return table.real
+
+
+def _rigid_shapes(planes_z: Sequence[float], planes: int) -> NDArray[np.float64]:
+    z = require.finite(planes_z, "plane positions").real
+    if z.shape != (planes,):
+        raise BalanceError(f"There are {planes} planes but {z.size} positions. Give one position a plane.")
+    if np.ptp(z) == 0:
+        raise BalanceError("The planes are all at the same place on the shaft. Check their positions.")
+    return np.array([np.ones(planes), z - z.mean()])
+
+
+def _sets(rows: NDArray[np.float64], radii: NDArray[np.float64]) -> tuple[tuple[float, ...], ...]:
+    rows = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+    strengths = np.linalg.svd(rows, compute_uv=False)
+    if strengths[-1] * _WORST_CONDITION < strengths[0]:
+        raise BalanceError(
+            "These planes cannot tell the modes apart: at them, one shape is nearly a mix of the others. "
+            "Check the shapes, or use planes at other places along the shaft."
+        )
+    return tuple(_unit(column) for column in np.linalg.pinv(rows * radii).T)
+
+
+def _real_shape(table: NDArray[np.complex128]) -> tuple[NDArray[np.float64], float]:
+    """The real row of which the table's rows are most nearly complex multiples."""
+    _, strengths, shapes = np.linalg.svd(np.vstack([table.real, table.imag]), full_matrices=False)
+    return shapes[0], float(strengths[0] ** 2 / (strengths**2).sum())
+
+
+def _unit(values: NDArray[np.float64]) -> tuple[float, ...]:
+    # Rounding lets the first of two equal values set the sign on every platform, and clears dust at nodes.
+    sizes = np.round(np.abs(values) / np.abs(values).max(), 9)
+    return tuple(np.where(sizes > 0, values / values[sizes.argmax()], 0.0).tolist())

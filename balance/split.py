@@ -1,0 +1,176 @@
+"""Put a weight where the rotor can take it: on blades or in holes, or at another radius.
+
+Nothing here depends on which way the angles count, as long as weights and positions count alike.
+"""
+
+import cmath
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from balance import require
+from balance.errors import BalanceError
+
+Action = Literal["add", "remove", "either"]
+
+MAX_POSITIONS = 720
+_DUST = 1e-9
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The blades or holes of one plane, numbered from 1 in the order of `angles_deg`."""
+
+    angles_deg: tuple[float, ...]
+    blocked: frozenset[int] = frozenset()
+    max_mass: float | None = None
+    """The most that one position takes."""
+    max_pieces: int | None = None
+    """The most pieces from the box that one position takes."""
+
+    def __post_init__(self) -> None:
+        _check_count(len(self.angles_deg))
+        require.finite(self.angles_deg, "positions' angles")
+        if len({round(angle % 360, 6) % 360 for angle in self.angles_deg}) < len(self.angles_deg):
+            raise BalanceError("Two positions are at the same angle. Give each position once.")
+        for number in self.blocked:
+            if number not in range(1, len(self.angles_deg) + 1):
+                raise BalanceError(
+                    f"There is no position {number} to block: they run from 1 to {len(self.angles_deg)}."
+                )
+        if not self.free:
+            raise BalanceError("Every position is blocked. Free some, or use another plane.")
+        if self.max_mass is not None:
+            require.positive(self.max_mass, "limit on a position's mass")
+        if self.max_pieces is not None:
+            require.positive(self.max_pieces, "limit on a position's pieces")
+
+    @classmethod
+    def even(
+        cls,
+        count: int,
+        blocked: Iterable[int] = (),
+        max_mass: float | None = None,
+        max_pieces: int | None = None,
+        first_deg: float = 0.0,
+    ) -> Self:
+        _check_count(count)
+        angles = tuple((first_deg + 360 * step / count) % 360 for step in range(count))
+        return cls(angles, frozenset(blocked), max_mass, max_pieces)
+
+    @property
+    def free(self) -> tuple[tuple[int, float], ...]:
+        """The number and angle of each position that is not blocked."""
+        return tuple((n, angle % 360) for n, angle in enumerate(self.angles_deg, 1) if n not in self.blocked)
+
+
+@dataclass(frozen=True)
+class Placed:
+    position: int
+    angle_deg: float
+    mass: float
+    """Negative for metal to remove."""
+
+    @property
+    def vector(self) -> complex:
+        return self.mass * cmath.rect(1, math.radians(self.angle_deg))
+
+
+def split(weight: complex, positions: Positions, action: Action = "add") -> tuple[Placed, ...]:
+    """Masses at the positions whose vector sum is `weight`, with the least mass in all; in order of number.
+
+    That is the two free neighbours, by the sine rule, or one position if the weight falls on it. Where
+    `max_mass` binds, the nearest positions are filled and the rest spills outwards. "remove" gives the
+    same effect by taking metal from the far side; "either" adds if it can, else removes, else does both.
+    Neighbours far apart work against each other: see `waste`.
+    """
+    require.finite(weight, "weight")
+    attempts = {"add": [(1,)], "remove": [(-1,)], "either": [(1,), (-1,), (1, -1)]}
+    if action not in attempts:
+        raise BalanceError(f"A weight is split to add, to remove or either; not to {action}.")
+    if weight == 0:
+        return ()
+    for signs in attempts[action]:
+        if found := _lightest(weight, positions, signs, positions.max_mass):
+            return found
+    if any(_lightest(weight, positions, signs, None) for signs in attempts[action]):
+        raise BalanceError(
+            f"The free positions cannot carry {abs(weight):.4g} with at most {positions.max_mass:g} at each. "
+            "Raise the limit, free more positions, or use a larger radius."
+        )
+    remedy = "Free another position, or use another plane."
+    if action != "either" and _lightest(weight, positions, (1, -1), None):
+        remedy = "Free another position, or allow metal to be both added and removed."
+    raise BalanceError(
+        f"The free positions on either side of the place to {'remove' if action == 'remove' else 'add'} "
+        f"are 180° or more apart, so no masses on them make this weight. {remedy}"
+    )
+
+
+def waste(placed: Iterable[Placed]) -> float:
+    """The mass fitted over the weight that it makes: 1 at best. Above about 2, small errors grow large."""
+    parts = [part.vector for part in placed]
+    net = abs(sum(parts))
+    return sum(map(abs, parts)) / net if net else math.inf if any(parts) else 1.0
+
+
+def combine(weights: Iterable[complex]) -> complex:
+    """The one weight that replaces several at the same radius in one plane."""
+    return complex(require.finite(list(weights), "weights").sum())
+
+
+def at_radius(weight: complex, old_radius: float, new_radius: float) -> complex:
+    """The weight with the same unbalance at another radius."""
+    require.finite(weight, "weight")
+    require.radii([old_radius, new_radius], 2)
+    return weight * old_radius / new_radius
+
+
+def _check_count(count: int) -> None:
+    if not 1 <= count <= MAX_POSITIONS:
+        raise BalanceError(f"A plane has from 1 to {MAX_POSITIONS} positions, not {count}.")
+
+
+def _lightest(
+    weight: complex, positions: Positions, signs: tuple[int, ...], limit: float | None
+) -> tuple[Placed, ...]:
+    """The lightest split, or nothing if there is none."""
+    size = abs(weight)
+    units = [Placed(number, angle, sign) for number, angle in positions.free for sign in signs]
+    units.sort(key=lambda unit: cmath.phase(unit.vector / weight))
+    pulls = [unit.vector * size / weight for unit in units]
+    full = math.inf if limit is None else limit / size
+    best = min(_arcs(pulls, full), key=lambda arc: arc[0], default=None)
+    if best is None:
+        return ()
+    _, first, last, first_share, last_share = best
+    shares = dict.fromkeys(range(first + 1, last), full) | {last: last_share, first: first_share}
+    placed = (
+        Placed(units[k].position, units[k].angle_deg, units[k].mass * min(share, full) * size)
+        for k, share in shares.items()
+        if share > _DUST
+    )
+    return tuple(sorted(placed, key=lambda part: part.position))
+
+
+def _arcs(pulls: list[complex], full: float) -> Iterator[tuple[float, int, int, float, float]]:
+    """Each arc of positions that can make the weight 1: its total, its two ends, and their masses.
+
+    The least total is a linear programme with two equations, so at its optimum an arc of under 180° is
+    full but for its two ends. Trying every such arc is exact and needs no solver.
+    """
+    for first, a in enumerate(pulls):
+        if abs(a - 1) < _DUST and full >= 1 - _DUST:
+            yield 1 - _DUST, first, first, 1.0, 0.0
+        rest, filled = 1 + 0j, 0.0
+        for last in range(first + 1, len(pulls)):
+            b = pulls[last]
+            sine = (b / a).imag
+            if sine > _DUST:
+                on_a, on_b = (b * rest.conjugate()).imag / sine, (rest / a).imag / sine
+                if min(on_a, on_b) >= -_DUST and max(on_a, on_b) <= full + _DUST:
+                    yield filled + on_a + on_b, first, last, on_a, on_b
+            if full == math.inf:
+                break
+            rest, filled = rest - full * b, filled + full

@@ -1,0 +1,82 @@
+"""Two-plane weights as a static part and a couple.
+
+The static part is the net unbalance, Us = U1 + U2, where U is mass × radius. It must be put somewhere:
+`share` of it goes in the first plane and the rest in the second. What remains is equal and opposite in
+the two planes, the couple Uc = U1 − share·Us. So the couple depends on `share`, and the static part does
+not. A half puts the static part midway; `share_at` puts it at any place, such as the mass centre.
+
+Static-then-couple balancing suits narrow and overhung rotors, whose two planes act almost alike. Fit
+`static_set` times a trial mass and cancel the vibration of the bearing next to the rotor (or the in-phase
+part of both). Then do the same with `couple_set` for the far bearing: it adds no net force, so it
+disturbs the first step little. Each step is `balance.modal.set_correction`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from balance import require
+from balance.errors import BalanceError
+
+
+@dataclass(frozen=True)
+class StaticCouple:
+    static: complex
+    """Mass × radius, or plain mass where no radii were given."""
+    couple: complex
+    """The same unit, in the first plane; the second has its opposite."""
+    static_weights: tuple[complex, complex]
+    """Masses at each plane's radius, at one angle."""
+    couple_weights: tuple[complex, complex]
+    """Masses at each plane's radius, 180° apart."""
+
+    @property
+    def weights(self) -> tuple[complex, complex]:
+        (a, b), (c, d) = self.static_weights, self.couple_weights
+        return a + c, b + d
+
+
+def decompose(
+    first: complex, second: complex, radii: Sequence[float] | None = None, share: float = 0.5
+) -> StaticCouple:
+    """The static and couple parts of a weight in each of two planes."""
+    require.finite([first, second], "weights")
+    r1, r2 = require.radii(radii, 2).tolist()
+    static = first * r1 + second * r2
+    return compose(static, first * r1 - share * static, radii, share)
+
+
+def compose(
+    static: complex, couple: complex, radii: Sequence[float] | None = None, share: float = 0.5
+) -> StaticCouple:
+    """The way back: `.weights` of the result are the two planes' weights."""
+    require.finite([static, couple, share], "static part, its share and the couple")
+    r1, r2 = require.radii(radii, 2).tolist()
+    return StaticCouple(
+        static, couple, (share * static / r1, (1 - share) * static / r2), (couple / r1, -couple / r2)
+    )
+
+
+def share_at(z: float, planes_z: tuple[float, float]) -> float:
+    """The first plane's share of a static part that acts at `z`, by the lever rule."""
+    at, first, second = require.finite([z, *planes_z], "positions along the shaft").real.tolist()
+    if first == second:
+        raise BalanceError("The two planes are at the same place on the shaft, so they can make no couple.")
+    return float((second - at) / (second - first))
+
+
+def static_set(radii: Sequence[float] | None = None, share: float = 0.5) -> tuple[float, float]:
+    """Relative masses for the static step, the larger being 1.
+
+    For an overhung rotor use a share of 1 or 0, which puts it all in the plane nearer the bearings.
+    """
+    return _scaled(compose(1, 0, radii, share).static_weights)
+
+
+def couple_set(radii: Sequence[float] | None = None) -> tuple[float, float]:
+    """Relative masses with no net force, the larger being 1 in size. Negative means 180° round."""
+    return _scaled(compose(0, 1, radii).couple_weights)
+
+
+def _scaled(weights: tuple[complex, complex]) -> tuple[float, float]:
+    largest = max(map(abs, weights))
+    return weights[0].real / largest, weights[1].real / largest
