@@ -1,0 +1,82 @@
+import math
+
+import pytest
+
+from tests.tui.widgets.samples import find, shown
+from tui.widgets.rotor import RotorView, Weight, counts_clockwise, screen_direction
+
+# The top of a clockwise rotor moves to the right, so a quarter turn with rotation is on the right.
+QUARTER_TURN = [
+    ("cw", "with-rotation", +1),
+    ("cw", "against-rotation", -1),
+    ("ccw", "with-rotation", -1),
+    ("ccw", "against-rotation", +1),
+]
+SIZES = [(36, 14), (80, 40)]
+
+
+@pytest.mark.parametrize(("rotation", "angles", "side"), QUARTER_TURN)
+def test_where_an_angle_lands(rotation, angles, side):
+    expected = {0: (0, 1), 30: (side / 2, 3**0.5 / 2), 90: (side, 0), 180: (0, -1), -90: (-side, 0)}
+    for angle, place in expected.items():
+        assert screen_direction(angle, rotation, angles) == pytest.approx(place, abs=1e-12)
+
+
+@pytest.mark.parametrize(("rotation", "angles"), [("clockwise", "with-rotation"), ("cw", "against")])
+def test_an_unknown_convention_is_not_drawn_as_a_known_one(rotation, angles):
+    with pytest.raises(ValueError, match="cannot draw"):
+        counts_clockwise(rotation, angles)
+
+
+@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.parametrize(("rotation", "angles", "side"), QUARTER_TURN)
+def test_weight_number_label_and_arrow_agree(rotation, angles, side, size):
+    text = shown(RotorView, [Weight(90, "ten")], rotation=rotation, angles=angles, positions=12).as_text(
+        *size
+    )
+    hub = find(text, "+")
+    for thing in ("●", " 4 ", "90°", "ten"):
+        assert (find(text, thing) - hub).real * side > size[0] / 8, thing
+    assert (find(text, "270°") - hub).real * side < 0
+    assert find(text, "▼").real == hub.real
+    assert (find(text, "►" if rotation == "cw" else "◄") - hub).imag > 0
+    assert ("anticlockwise" in text) == (rotation == "ccw")
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_weight_is_drawn_at_its_angle_all_round(size):
+    for angle in range(0, 360, 17):
+        text = shown(RotorView, [Weight(angle)], rotation="ccw").as_text(*size)
+        out = find(text, "●") - find(text, "+")
+        assert abs((math.degrees(math.atan2(out.real, out.imag)) - angle + 180) % 360 - 180) < 8
+
+
+def test_kinds_of_weight_differ_without_colour_and_none_hides_another():
+    weights = [Weight(45, "new"), Weight(45, "old", "on"), Weight(45, "drill", "remove")]
+    text = shown(RotorView, weights, rotation="cw").as_text(36, 14)
+    assert [text.count(glyph) for glyph in "●■○"] == [3, 3, 3]  # on the rim, the label and the key
+    assert all(weight.label in text for weight in weights)
+
+
+def test_many_holes_are_thinned_but_the_loaded_ones_are_numbered():
+    text = shown(RotorView, [Weight(230), Weight(235)], rotation="cw", positions=72).as_text(36, 14)
+    assert "47" in text
+    assert "48" in text
+    assert "13" not in text
+
+
+def test_uneven_and_blocked_positions():
+    text = shown(RotorView, rotation="ccw", positions=[0, 90, 135], blocked=[2]).as_text(36, 14)
+    hub = find(text, "+")
+    assert find(text, "×").imag == hub.imag
+    assert find(text, "×").real > hub.real
+    third = find(text, " 3") + 1 - hub
+    assert third.real > 0 > third.imag
+
+
+@pytest.mark.parametrize(("positions", "first", "second"), [(36, "#30:", "#31:"), (None, "290°:", "300°:")])
+def test_labels_of_close_weights_say_which_is_which(positions, first, second):
+    weights = [Weight(290, "x"), Weight(300, "y")]
+    text = shown(RotorView, weights, rotation="cw", positions=positions).as_text(36, 14)
+    assert f"{first} x" in text
+    assert f"{second} y" in text

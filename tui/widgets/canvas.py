@@ -1,0 +1,263 @@
+"""A sheet of braille dots and literal text, on which the widgets draw.
+
+A point is a complex number of dots: x to the right, y downward. A cell holds 2 × 4 dots and is about
+twice as tall as wide, so dots are square and circles round. Strokes that cross in a cell share it, and
+labels find room for themselves; textual-hires-canvas does neither, and reads text as markup.
+"""
+
+import cmath
+import math
+import unicodedata
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from rich.cells import cell_len
+
+DOTS_ACROSS, DOTS_DOWN = 2, 4
+_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint8)
+_BRAILLE = np.array([" ", *(chr(0x2800 + bits) for bits in range(1, 256))], dtype=object)
+
+
+class Ink(IntEnum):
+    """What a stroke is for. In a shared cell the later ink gives the colour, and any ink hides GRID."""
+
+    GRID = 0
+    MUTED = 1
+    PLAIN = 2
+    FIRST = 3
+    SECOND = 4
+    THIRD = 5
+    FOURTH = 6
+    ALERT = 7
+    STRONG = 8
+
+
+def series_ink(index: int) -> Ink:
+    return Ink(Ink.FIRST + index % 4)
+
+
+def printable(text: str) -> str:
+    """Text on one line, without the control characters that a terminal would obey."""
+    return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
+
+
+def shortened(text: str, width: int) -> str:
+    text = printable(text)
+    if cell_len(text) <= width:
+        return text
+    text = text[: 4 * max(width, 0)]
+    while text and cell_len(text) >= width:
+        text = text[:-1]
+    return text + "…" if width > 0 else ""
+
+
+def cell_of(point: complex) -> tuple[int, int]:
+    """The column and row that hold a point."""
+    return math.floor(point.real / DOTS_ACROSS), math.floor(point.imag / DOTS_DOWN)
+
+
+def centre_of(column: int, row: int) -> complex:
+    return complex((column + 0.5) * DOTS_ACROSS, (row + 0.5) * DOTS_DOWN)
+
+
+class Canvas:
+    """Whatever falls outside the sheet, or is not a finite number, is left out."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self._dots = np.zeros((2, height, width), dtype=np.uint8)  # the grid, and all the rest
+        self._inks = np.zeros((height, width), dtype=np.uint8)
+        self._written: dict[tuple[int, int], tuple[str, Ink]] = {}
+        self._marks: list[complex] = []
+        self._taken = np.zeros((height, width), dtype=bool)
+        self._avoided = np.zeros((height, width), dtype=bool)
+
+    def dots(self, points: ArrayLike, ink: Ink) -> None:
+        at = np.asarray(points, dtype=complex).ravel()
+        across, down = self.width * DOTS_ACROSS, self.height * DOTS_DOWN
+        at = at[(at.real >= 0) & (at.real < across) & (at.imag >= 0) & (at.imag < down)]
+        columns, x = np.divmod(at.real.astype(int), DOTS_ACROSS)
+        rows, y = np.divmod(at.imag.astype(int), DOTS_DOWN)
+        np.bitwise_or.at(self._dots[int(ink != Ink.GRID)], (rows, columns), _BITS[y, x])
+        self._inks[rows, columns] = np.maximum(self._inks[rows, columns], ink)
+
+    def path(self, points: ArrayLike, ink: Ink, *, every: int = 1) -> None:
+        """Join the points, lifting the pen at a NaN. `every` = 3 inks one dot in three."""
+        at = np.asarray(points, dtype=complex).ravel()
+        if len(at) == 1:
+            at = np.repeat(at, 2)
+        drawn = np.isfinite(at[:-1]) & np.isfinite(at[1:])
+        starts = at[:-1][drawn]
+        spans = at[1:][drawn] - starts
+        if not len(starts):
+            return
+        longest = 16 * (self.width + self.height)
+        steps = np.clip(np.ceil(np.maximum(abs(spans.real), abs(spans.imag))), 1, longest).astype(int)
+        segment = np.repeat(np.arange(len(starts)), steps + 1)
+        first = np.cumsum(steps + 1) - (steps + 1)
+        along = (np.arange(len(segment)) - first[segment]) / steps[segment]
+        inked = starts[segment] + along * spans[segment]
+        inked = np.floor(inked.real) + 1j * np.floor(inked.imag)
+        self.dots(inked[np.append(True, inked[1:] != inked[:-1])][::every], ink)
+
+    def line(self, start: complex, end: complex, ink: Ink, *, every: int = 1) -> None:
+        self.path([start, end], ink, every=every)
+
+    def circle(self, centre: complex, radius: float, ink: Ink, *, every: int = 1) -> None:
+        if not cmath.isfinite(centre + radius) or radius <= 0:
+            return
+        # One dot for each step along the faster axis, mirrored eight ways: thin, and even all round.
+        x = np.arange(0, min(radius / math.sqrt(2) + 0.5, 8 * (self.width + self.height)), every)
+        eighth = x + 1j * np.round(np.sqrt(np.maximum(radius**2 - x**2, 0)))
+        half = np.concatenate([eighth, -eighth.conj()])
+        middle = complex(math.floor(centre.real) + 0.5, math.floor(centre.imag) + 0.5)
+        self.dots(middle + np.outer(half, [1, 1j, -1, -1j]), ink)
+
+    def arrow(self, start: complex, end: complex, ink: Ink, *, bold: bool = False, every: int = 1) -> None:
+        length = abs(end - start)
+        self.line(start, end, ink, every=every)
+        if length < 3 or not math.isfinite(length):
+            return
+        along = (end - start) / length
+        if bold:
+            beside = 1 if abs(along.imag) > abs(along.real) else 1j
+            self.line(start + beside, end + beside - along, ink)
+        barb = min(length / 2, 4 if self.height < 20 else 5.5) * along
+        self.path([end - barb * cmath.rect(1, 0.55), end, end - barb * cmath.rect(1, -0.55)], ink)
+
+    def text(self, column: int, row: int, text: str, ink: Ink) -> None:
+        """Write literally, over anything, cut short at the right edge."""
+        if not 0 <= row < self.height or column < 0:
+            return
+        last = None
+        for character in shortened(text, self.width - column):
+            width = cell_len(character)
+            if width == 0 and last is not None:
+                self._written[last] = (self._written[last][0] + character, ink)
+            elif width and column + width <= self.width:
+                for covered in range(column, column + width):
+                    self._erase(row, covered)
+                    self._taken[row, covered] = True
+                last = (row, column)
+                self._written[last] = (character, ink)
+                if width == 2:
+                    self._written[row, column + 1] = ("", ink)
+                column += width
+
+    def _erase(self, row: int, column: int) -> None:
+        """Blank a cell, and the other half of a wide character in it."""
+        character, ink = self._written.pop((row, column), (" ", Ink.PLAIN))
+        if not character:
+            self._written[row, column - 1] = (" ", ink)
+        elif cell_len(character[0]) == 2:
+            self._written[row, column + 1] = (" ", ink)
+
+    def centred(self, row: int, text: str, ink: Ink) -> None:
+        text = shortened(text, self.width)
+        self.text((self.width - cell_len(text)) // 2, row, text, ink)
+
+    def mark(self, point: complex, glyph: str, ink: Ink) -> None:
+        if cmath.isfinite(point):
+            self.text(*cell_of(point), glyph, ink)
+            self._marks.append(point)
+
+    def note(self, point: complex, text: str, ink: Ink, *, gap: int = 1) -> bool:
+        """Centre text on a point, unless it would come within `gap` cells of other text."""
+        width = cell_len(text)
+        column, row = cell_of(point - (width - 1) * DOTS_ACROSS / 2)
+        column = max(0, min(column, self.width - width))
+        if not 0 <= row < self.height or self._taken[row, max(0, column - gap) : column + width + gap].any():
+            return False
+        self.text(column, row, text, ink)
+        return True
+
+    def avoid_disc(self, centre: complex, radius: float) -> None:
+        """Have labels stay off a disc while there is room elsewhere."""
+        rows, columns = np.indices((self.height, self.width))
+        cells = (columns + 0.5) * DOTS_ACROSS + 1j * (rows + 0.5) * DOTS_DOWN
+        self._avoided |= abs(cells - centre) <= radius
+
+    def label(self, point: complex, text: str, ink: Ink, *, toward: complex = 0) -> None:
+        """Write text in the clearest place near a point, with a leader if that is some way off."""
+        text = shortened(text.strip(), self.width)
+        if not text or not cmath.isfinite(point):
+            return
+        aim = point + (4 * toward / abs(toward) if toward else 0)
+        places = [place for lines in _wrappings(text) if (place := self._place(lines, point, aim))]
+        if not places:
+            return
+        _, column, row, lines = min(places)
+        width = max(map(cell_len, lines))
+        for offset, line in enumerate(lines):
+            flush_right = (column + width) * DOTS_ACROSS <= point.real + DOTS_ACROSS
+            self.text(column + (width - cell_len(line)) * flush_right, row + offset, line, ink)
+        nearest = complex(
+            np.clip(point.real, column * DOTS_ACROSS, (column + width) * DOTS_ACROSS),
+            np.clip(point.imag, row * DOTS_DOWN, (row + len(lines)) * DOTS_DOWN),
+        )
+        if abs(nearest - point) > 9:
+            self.line(point, nearest, Ink.MUTED, every=2)
+
+    def _place(
+        self, lines: Sequence[str], point: complex, aim: complex
+    ) -> tuple[float, int, int, Sequence[str]] | None:
+        width, height = max(map(cell_len, lines)), len(lines)
+        if width > self.width or height > self.height:
+            return None
+        clash = _window_sums(np.pad(self._taken, ((0, 0), (1, 1))), width + 2, height)
+        hidden = 6.0 * (self._dots[1] > 0) + 0.15 * (self._dots[0] > 0) + 5.0 * self._avoided
+        cost = _window_sums(hidden, width, height)
+        cost += 0.4 * _window_sums(np.pad(hidden, ((0, 0), (1, 1))), width + 2, height)
+        rows, columns = np.indices(cost.shape)
+        x, y = (columns + width / 2) * DOTS_ACROSS, (rows + height / 2) * DOTS_DOWN
+
+        def distance(to: complex) -> NDArray[np.float64]:
+            beside = np.maximum(abs(x - to.real) - width * DOTS_ACROSS / 2, 0)
+            above = np.maximum(abs(y - to.imag) - height * DOTS_DOWN / 2, 0)
+            return np.asarray(np.hypot(beside, above), dtype=float)
+
+        own = distance(point)
+        cost += own + 0.25 * np.hypot(x - aim.real, y - aim.imag) + 5 * (height - 1)
+        # Nearer to another mark, a label would be read as that one's.
+        for other in sorted(self._marks, key=lambda mark: abs(mark - point))[:4]:
+            cost += 15 * (distance(other) < own - 0.5)
+        cost[clash > 0] = np.inf
+        row, column = np.unravel_index(np.argmin(cost), cost.shape)
+        best = float(cost[row, column])
+        return (best, int(column), int(row), lines) if math.isfinite(best) else None
+
+    def rows(self) -> list[list[tuple[str, Ink]]]:
+        """Each row as runs of text in one ink."""
+        glyphs = _BRAILLE[np.where(self._dots[1] > 0, self._dots[1], self._dots[0])].tolist()
+        inks = self._inks.tolist()
+        for (row, column), (character, ink) in self._written.items():
+            glyphs[row][column], inks[row][column] = character, ink
+        return [list(_runs(*row)) for row in zip(glyphs, inks, strict=True)]
+
+
+def _runs(glyphs: list[str], inks: list[int]) -> Iterator[tuple[str, Ink]]:
+    start = 0
+    for ink, run in groupby(inks):
+        end = start + len(list(run))
+        yield "".join(glyphs[start:end]), Ink(ink)
+        start = end
+
+
+def _wrappings(text: str) -> Iterator[list[str]]:
+    """The text whole, then broken at spaces into two and three lines. A number keeps its unit."""
+    yield [text]
+    breaks = [i for i, c in enumerate(text) if c == " " and not text[i - 1].isdigit()]
+    for count in (2, 3):
+        if len(breaks) >= count - 1 and len(text) > 8:
+            aims = len(text) * np.arange(1, count) / count
+            cuts = sorted({breaks[int(np.argmin(abs(np.array(breaks) - aim)))] for aim in aims})
+            yield [text[a:b].strip() for a, b in zip([0, *cuts], [*cuts, len(text)], strict=True)]
+
+
+def _window_sums(cells: ArrayLike, width: int, height: int) -> NDArray[np.float64]:
+    total = np.pad(np.asarray(cells, dtype=float).cumsum(0).cumsum(1), ((1, 0), (1, 0)))
+    strips = total[height:] - total[:-height]
+    return np.asarray(strips[:, width:] - strips[:, :-width], dtype=float)
