@@ -30,15 +30,20 @@ class Estimate:
     log_information: float  # log determinant of the inverse covariance
 
 
-def undetermined(runs: Runs, weights: Vectors | None = None) -> Flags:
-    """Points × (1 + planes): the unknowns that the runs leave open, with these weights if not their own."""
-    design = _design(runs, runs.weights if weights is None else weights)
-    present = _per_equation(runs, runs.read, ~np.isnan(runs.given), np.ones(runs.given.shape, dtype=bool))
-    _, strengths, directions = np.linalg.svd(design * present[..., None], full_matrices=False)
+def undetermined(runs: Runs) -> Flags:
+    """Points × (1 + planes): the unknowns that the runs leave open."""
+    design = _present(runs, runs.weights, runs.read)
+    _, strengths, directions = np.linalg.svd(design, full_matrices=False)
     fixed = (np.abs(directions) ** 2 * (strengths > _RANK)[..., None]).sum(axis=1)
     open_ = np.empty((len(runs.points), len(runs.planes) + 1), dtype=bool)
     open_[runs.groups] = (fixed < 1 - 1e-4).reshape(*runs.groups.shape, -1)
     return open_
+
+
+def rank(runs: Runs, read: Flags, weights: Vectors | None = None) -> int:
+    """How many unknowns these readings (runs × points) fix, with what is given and the symmetry."""
+    design = _present(runs, runs.weights if weights is None else weights, read)
+    return int(np.count_nonzero(np.linalg.svd(design, compute_uv=False) > _RANK))
 
 
 def estimate(runs: Runs, variances: Reals, weights: Vectors | None = None) -> Estimate:
@@ -62,7 +67,9 @@ def estimate(runs: Runs, variances: Reals, weights: Vectors | None = None) -> Es
 
 def _given_rms(runs: Runs) -> Reals:
     sizes = np.nan_to_num(np.abs(runs.given))
-    floor = np.maximum(_SMALL_COEFFICIENT * sizes.mean(axis=0), 1e-6 * runs.levels[:, None] / runs.mass_scales)
+    floor = np.maximum(
+        _SMALL_COEFFICIENT * sizes.mean(axis=0), 1e-6 * runs.levels[:, None] / runs.mass_scales
+    )
     sizes = np.maximum(sizes, floor)
     if runs.coefficients_u95 is None:
         return np.asarray(TWIN_DIFFERENCE * sizes)
@@ -80,9 +87,16 @@ def _design(runs: Runs, weights: Vectors) -> Vectors:
     near, far = runs.groups.T
     ratio = (runs.levels[far] / runs.levels[near])[:, None, None]
     mirrored = coefficient[::-1] * (runs.mass_scales / runs.mass_scales[::-1])[:, None]
-    ties = np.concatenate([np.broadcast_to(coefficient, (len(near), *coefficient.shape)), -ratio * mirrored], 2)
+    ties = np.concatenate(
+        [np.broadcast_to(coefficient, (len(near), *coefficient.shape)), -ratio * mirrored], 2
+    )
     pair = np.kron(np.eye(2), own)
     return np.concatenate([np.broadcast_to(pair, (len(near), *pair.shape)), ties], axis=1)
+
+
+def _present(runs: Runs, weights: Vectors, read: Flags) -> Vectors:
+    exists = _per_equation(runs, read, ~np.isnan(runs.given), np.ones(runs.given.shape, dtype=bool))
+    return np.asarray(_design(runs, weights) * exists[..., None])
 
 
 def _per_equation(runs: Runs, readings: np.ndarray, given: np.ndarray, ties: np.ndarray) -> np.ndarray:

@@ -80,7 +80,9 @@ def pose(model: Model, goal: Goal) -> Problem:
             f"{len(used)} planes need at least {len(used)} points to balance, but the job has {points}. "
             "Add a sensor, read at another speed, or use fewer planes."
         )
-    problem = Problem(goal.objective == "min-max", used, importance / importance.max(), max_mass[used], limits)
+    problem = Problem(
+        goal.objective == "min-max", used, importance / importance.max(), max_mass[used], limits
+    )
     _check_planes(model, problem)
     return problem
 
@@ -135,7 +137,9 @@ def _why_limits_fail(model: Model, problem: Problem) -> str:
     assert masses is not None  # only limits can be out of reach
     excess = np.abs(model.as_found + coefficients @ masses) / limits
     worst = listed(np.array(runs.points)[limited & (excess > 0.999 * excess.max())])
-    start = f"The vibration limits cannot be met: at best {worst} would be at {excess.max():.3g} times the limit"
+    start = (
+        f"The vibration limits cannot be met: at best {worst} would be at {excess.max():.3g} times the limit"
+    )
     full = np.abs(masses) > 0.999 * problem.max_mass
     uncapped = replace(problem, max_mass=np.full(len(masses), np.inf))
     if full.any() and uncapped.bounded_optimum(model.as_found, coefficients) is not None:

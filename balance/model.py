@@ -121,7 +121,9 @@ def _what_is_missing(runs: Runs) -> str:
     if len(set(runs.set_ups[runs.read[:, point]])) <= lacking.sum():
         cause = "There are too few runs" + where
     else:
-        cause = f"The trial weights of the runs{where} are multiples or sums of each other, so there is no way"
+        cause = (
+            f"The trial weights of the runs{where} are multiples or sums of each other, so there is no way"
+        )
     return (
         f"{cause} to tell the effects of planes {listed(planes[lacking])} apart. "
         "Make another run with the weight changed in only one of them."

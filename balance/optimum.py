@@ -13,7 +13,13 @@ def least_squares(as_found: Vectors, coefficients: Vectors) -> Vectors:
 
 
 def cone_optimum(
-    as_found: Vectors, coefficients: Vectors, *, min_max: bool, importance: Reals, max_mass: Reals, limits: Reals
+    as_found: Vectors,
+    coefficients: Vectors,
+    *,
+    min_max: bool,
+    importance: Reals,
+    max_mass: Reals,
+    limits: Reals,
 ) -> Vectors | None:
     """Minimise the largest, or the rms, of importance · |vibration|. None if the limits cannot be met.
 
@@ -42,7 +48,9 @@ def cone_optimum(
     rows = np.vstack(
         [
             objective,
-            _discs(np.zeros(capped.sum(), complex), np.eye(planes)[capped] + 0j, (max_mass / mass_unit)[capped]),
+            _discs(
+                np.zeros(capped.sum(), complex), np.eye(planes)[capped] + 0j, (max_mass / mass_unit)[capped]
+            ),
             _discs(offsets[limited], slopes[limited], limits[limited] / level),
         ]
     )

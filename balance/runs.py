@@ -62,7 +62,9 @@ class Runs:
             raise BalanceError(f"The {field} must be a table of {shape[0]} × {shape[1]}, not {values.shape}.")
         largest = np.abs(values[~np.isnan(values)]).max(initial=0)
         if largest > _LARGEST or (kind is complex and 0 < largest < _SMALLEST):
-            raise BalanceError(f"The {field} hold a value of {largest:.3g}. Check the numbers and their unit.")
+            raise BalanceError(
+                f"The {field} hold a value of {largest:.3g}. Check the numbers and their unit."
+            )
         values.flags.writeable = False
         object.__setattr__(self, field, values)
 

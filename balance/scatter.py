@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balance.runs import Reals, Runs
+from balance.runs import Indices, Reals, Runs
 
 # A circular Gaussian error of rms σ lies within r with probability 1 − exp(−r²/σ²).
 U95_PER_RMS = math.sqrt(math.log(20))
@@ -51,14 +51,15 @@ def reading_variances(runs: Runs, repeatability: float) -> Reals:
     return np.asarray((max(repeatability, _LEAST_REPEATABILITY) * size) ** 2 + within_run_variances(runs))
 
 
-def measure_scatter(runs: Runs) -> Scatter:
-    """The job's repeatability, from runs that had the same weights where there are any."""
+def measure_scatter(runs: Runs, set_ups: Indices | None = None) -> Scatter:
+    """The job's repeatability, from any runs that share a set-up: by default, those with the same weights."""
+    set_ups = runs.set_ups if set_ups is None else set_ups
     stated = max(runs.repeatability, _LEAST_REPEATABILITY)
     within = within_run_variances(runs)
     squares = explained = misfit = 0.0
     repeats = 0
-    for set_up in np.flatnonzero(np.bincount(runs.set_ups) > 1):
-        read = runs.read & (runs.set_ups == set_up)[:, None]
+    for set_up in np.flatnonzero(np.bincount(set_ups) > 1):
+        read = runs.read & (set_ups == set_up)[:, None]
         for point in np.flatnonzero(read.sum(axis=0) > 1):
             readings = runs.readings[read[:, point], point]
             power = np.mean(np.abs(readings) ** 2)

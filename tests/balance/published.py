@@ -22,7 +22,9 @@ def load(name):
     """The runs, the goal and the published corrections, with angles against rotation."""
     job = tomllib.loads((CASES / name).read_text(encoding="utf-8"))
     planes, sensors, solve = job["planes"], job["sensors"], job.get("solve", {})
-    weights = np.array([[vector(run.get("weights", {}).get(p, "0@0")) for p in planes] for run in job["runs"]])
+    weights = np.array(
+        [[vector(run.get("weights", {}).get(p, "0@0")) for p in planes] for run in job["runs"]]
+    )
     expected = np.array([polar(*pair) for pair in EXPECTED[name]["corrections"]])
     if job.get("conventions", {}).get("angles") == "with-rotation":
         weights, expected = weights.conj(), expected.conj()

@@ -1,0 +1,113 @@
+"""What to know before fitting a correction."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from balance.correction import Correction
+from balance.goal import pose
+from balance.notice import Notice, listed
+from balance.planes import fewer_planes
+from balance.runs import Reals, Vectors
+from balance.scatter import reading_variances
+from balance.steps import steps
+from balance.trial_result import judge_trial, weak_trial_warnings, weak_trials
+
+# Fitting the weight gives a check run that teaches as much as a trial. So another run first pays only
+# when the error bar of the prediction is this large a share of the vibration that is to be removed ...
+_TOO_UNSURE = 0.6
+# ... and that run would shrink the error bar to this share or less.
+_WORTH_A_START = 0.9
+# Below this share of the vibration as found, the job is as good as done.
+_DONE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class AnotherRun:
+    notice: Notice  # `another-run`
+    weights: Vectors  # all that should be on the rotor for it
+    shrinks_to: float  # the error bar of the predicted vibration after it, over that now
+
+
+def job_warnings(correction: Correction) -> list[Notice]:
+    """The warnings about the trials, the planes and the answer. Those about mistakes are `review`'s."""
+    offers = fewer_planes(correction), another_run(correction)
+    return [
+        *weak_trial_warnings(correction.model.runs),
+        *(offer.notice for offer in offers if offer),
+        *_second_plane(correction),
+    ]
+
+
+def another_run(correction: Correction) -> AnotherRun | None:
+    """The run to make first, if one would help more than fitting the correction."""
+    model, runs = correction.model, correction.model.runs
+    importance = pose(model, correction.goal).importance
+    start, last = (np.linalg.norm(importance * model.predict(runs.weights[row])[0]) for row in (0, -1))
+    now = min(start, last) if steps(runs)[-1].is_check else start
+    unsure = float(np.linalg.norm(importance * correction.predicted_u95))
+    if unsure <= _TOO_UNSURE * now or now <= _DONE * start:
+        return None
+    options = [(_shrinks_to(correction, importance, option[0]), *option) for option in _options(correction)]
+    shrinks_to, weights, row, action = min(options, key=lambda option: option[0])
+    if shrinks_to > _WORTH_A_START:
+        return None
+    message = (
+        f"This correction is too uncertain to be worth fitting: it could miss by {100 * unsure / now:.0f} % of "
+        f"the vibration. First {action}; that should cut the error by about {100 * (1 - shrinks_to):.0f} %."
+    )
+    return AnotherRun(Notice("another-run", message, run=row), weights, shrinks_to)
+
+
+def _options(correction: Correction) -> Iterator[tuple[Vectors, int | None, str]]:
+    runs = correction.model.runs
+    for row in np.unique(runs.set_ups).tolist():
+        yield runs.weights[row], row, f"repeat run {runs.numbers[row]}"
+    for weak in weak_trials(runs):
+        before = runs.weights[weak.reference]
+        action = f"repeat run {runs.numbers[weak.run]} with {weak.scale:g} times the trial mass"
+        yield before + weak.scale * (runs.weights[weak.run] - before), weak.run, action
+    tried = {result.planes for row in range(len(runs)) if (result := judge_trial(runs, row))}
+    for plane, name in enumerate(runs.planes):
+        mass = np.abs(runs.weights[:, plane] - runs.weights[0, plane]).max()
+        if mass and (plane,) not in tried:
+            alone = runs.weights[0] + mass * np.eye(len(runs.planes))[plane]
+            yield alone, None, f"make a trial run with a weight in plane {name} alone"
+
+
+def _shrinks_to(correction: Correction, importance: Reals, weights: Vectors) -> float:
+    """What one more reading at these weights does to the prediction's error (a Kalman update a point)."""
+    model, runs = correction.model, correction.model.runs
+    target, probe = np.append(1, correction.masses), np.append(1, weights)
+
+    def covariance(left: Vectors, right: Vectors) -> Vectors:
+        return np.asarray(left @ model.covariance @ right.conj())
+
+    least = np.where(runs.read, reading_variances(runs, model.scatter.used), np.inf).min(axis=0)
+    noise = np.maximum(least, np.abs(model.scatter.used * model.predict(weights)[0]) ** 2)
+    before = covariance(target, target).real
+    after = before - np.abs(covariance(target, probe)) ** 2 / (covariance(probe, probe).real + noise)
+    return float(np.sqrt(max(importance**2 @ after, 0) / (importance**2 @ before)))
+
+
+def _second_plane(correction: Correction) -> list[Notice]:
+    model = correction.model
+    used = pose(model, correction.goal).used
+    if len(used) > 1:
+        return []
+    before, after = np.abs(model.as_found), np.abs(correction.predicted)
+    notable = after > np.maximum(correction.predicted_u95, 0.2 * before.max())
+    worse = notable & (after > 1.1 * before)
+    stays = notable & (after > 0.5 * before.max())
+    if np.abs(correction.masses[used]) >= 0.999 * pose(model, correction.goal).max_mass:
+        stays[:] = False  # the cap holds the mass back, not the want of a plane
+    if not (worse | stays).any():
+        return []
+    points = listed(np.array(model.runs.points)[worse if worse.any() else stays])
+    outcome = f"will make {points} worse" if worse.any() else f"will leave much of the vibration at {points}"
+    message = (
+        f"A weight in plane {model.runs.planes[used[0]]} alone {outcome}. "
+        "The rotor may have a couple unbalance, which one plane cannot remove: balance in a second plane too."
+    )
+    return [Notice("second-plane", message, tuple(used.tolist()))]

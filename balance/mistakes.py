@@ -1,0 +1,248 @@
+"""Does a check run agree with its prediction? If not, which mistake explains it?"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from balance.errors import BalanceError
+from balance.evidence import Checks, Evidence
+from balance.model import fit, solvable
+from balance.notice import Notice
+from balance.runs import Runs, Vectors
+from balance.scatter import Scatter, measure_scatter
+from balance.slips import Positions, Slip, slips
+from balance.steps import Step, changed_planes, mean_reading, steps
+
+Verdict = Literal["unchecked", "agrees", "near", "explained", "not-repeatable"]
+
+# The share by which a weight misses its effect: when placed with care, on a mildly non-linear machine,
+# and on a machine that has changed.
+_PLACING, _NON_LINEAR, _CHANGED = 0.04, 0.15, 0.8
+# The odds of each account against a right record on a linear machine, before the check run is seen.
+_ODDS_NON_LINEAR, _ODDS_CHANGED = 0.15, 0.02
+_ODDS = {
+    "angles-mirrored": 0.08,
+    "trial-left-on": 0.08,
+    "wrong-blade": 0.08,
+    "planes-swapped": 0.04,
+    "metal-removed": 0.04,
+    "weight-missing": 0.01,
+    "over-correction": 0.02,
+    "under-correction": 0.01,
+}
+_BEYOND_DOUBT = 0.1  # a record with a chance above this is not questioned
+_FITS = 0.002  # an account with a chance below this does not fit
+_EQUALLY = math.log(10)  # accounts within these log odds of the best fit equally
+_MOST_EXPLANATIONS = 4
+# Repeats that scatter this much, and more than stated, mean a fault rather than a noisy machine.
+_WANDERS = 0.08
+
+_INSPECT = (
+    "Fit no more weights until you have inspected the machine: loose bolts or a soft foot, a cracked hub or "
+    "blade, dirt or water that shifts, a rub, a resonance near this speed, a changed load or temperature, "
+    "and a sensor, cable or tach mark that was moved."
+)
+_REMEDIES = {
+    "angles-mirrored": "Check the direction of rotation, and which way you counted from the mark.",
+    "trial-left-on": "Check which trial weights are on the rotor.",
+    "planes-swapped": "Check which plane is which, and that the sensor cables were not swapped.",
+    "wrong-blade": "Count the positions again from number 1.",
+    "metal-removed": "Metal is removed opposite to where a weight would go; check what was done.",
+    "weight-missing": "Find that weight before the next start: it may be loose in the casing.",
+    "over-correction": "Keep the angle and use less mass. Check the mass, its unit and its radius.",
+    "under-correction": "Keep the angle and use more mass. Check the mass, its unit and its radius.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    code: str
+    message: str
+    weights: Vectors  # runs × planes: the mended record
+    planes: tuple[int, ...]
+    run: int  # the first row that it mends
+    whole_job: bool  # the mend mirrors every weight, so reversing the job's angle convention does the same
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """`unchecked`: there is no check run. `near`: off by no more than a mildly non-linear machine; trim on."""
+
+    verdict: Verdict
+    message: str
+    explanations: tuple[Explanation, ...] = ()  # the likeliest first; several if they fit equally
+    warnings: tuple[Notice, ...] = ()  # one for each code
+
+
+def review(runs: Runs, positions: Sequence[Positions] | None = None) -> Review:
+    """Test repeated runs against each other, and every check run against its prediction.
+
+    It takes any job, solvable or not. `positions` has, for each plane, the number of blades or holes, or
+    their angles in degrees against rotation, or None.
+    """
+    positions = [None] * len(runs.planes) if positions is None else positions
+    if len(positions) != len(runs.planes):
+        raise BalanceError(f"Give the positions of all {len(runs.planes)} planes, or of none.")
+    job = steps(runs)
+    # Only repeats in a row measure the machine: between the others, someone has handled the weights.
+    scatter = measure_scatter(runs, np.repeat(np.arange(len(job)), [step.stop - step.start for step in job]))
+    if _wanders(scatter):
+        return _unrepeated(scatter)
+    if not any(step.is_check for step in job) or not solvable(runs):
+        scatter = measure_scatter(runs)
+        return (
+            _unrepeated(scatter) if _wanders(scatter) else Review("unchecked", "There is no check run yet.")
+        )
+    return _review_checks(Checks.of(runs, job, scatter), job, positions)
+
+
+def _review_checks(checks: Checks, job: list[Step], positions: Sequence[Positions]) -> Review:
+    runs = checks.runs
+    record, bent, changed = (checks.weigh(runs.weights, slack) for slack in (_PLACING, _NON_LINEAR, _CHANGED))
+    if not (record and bent and changed):
+        return Review("unchecked", "The runs are too much alike to check one against the others.")
+    if record.chance < _BEYOND_DOUBT:
+        innocent = np.logaddexp.reduce(
+            [
+                record.log_density,
+                bent.log_density + math.log(_ODDS_NON_LINEAR),
+                changed.log_density + math.log(_ODDS_CHANGED),
+            ]
+        )
+        ranked = _ranked(checks, list(slips(runs, job, positions)))
+        if ranked and np.logaddexp.reduce([score for score, _ in ranked]) > innocent:
+            return _explained(runs, _equals(runs, ranked))
+    if record.chance > _FITS:
+        return Review("agrees", "The check run agrees with its prediction.")
+    if bent.chance > _FITS:
+        return Review(
+            "near",
+            "The check run is a little off its prediction, as on a machine that is not quite linear. "
+            "The next trim allows for it.",
+        )
+    return _unexplained(checks, job)
+
+
+def _ranked(checks: Checks, candidates: list[Slip]) -> list[tuple[float, Slip]]:
+    """The slips that fit, each with its log odds, the likeliest first."""
+    runs = checks.runs
+    distinct: dict[tuple[str, bytes], Slip] = {}
+    for slip in sorted(candidates, key=lambda slip: -slip.odds):
+        if changed_planes(runs, runs.weights, slip.weights).any():
+            distinct.setdefault(
+                (slip.code, (np.round(slip.weights / runs.mass_scales, 6) + 0).tobytes()), slip
+            )
+    totals: Counter[str] = Counter()
+    for slip in distinct.values():
+        totals[slip.code] += slip.odds  # type: ignore[assignment]
+    ranked = []
+    for slip in distinct.values():
+        evidence: Evidence | None = checks.weigh(slip.weights, _PLACING)
+        if evidence and evidence.chance > _FITS:
+            ranked.append(
+                (evidence.log_density + math.log(_ODDS[slip.code] * slip.odds / totals[slip.code]), slip)
+            )
+    return sorted(ranked, key=lambda pair: -pair[0])
+
+
+def _equals(runs: Runs, ranked: list[tuple[float, Slip]]) -> list[Slip]:
+    """The best slip and those that fit as well, without near copies. Each code gets its turn first."""
+    chosen: list[Slip] = []
+    for score, slip in ranked:
+        same_code = [other for other in chosen if other.code == slip.code]
+        is_copy = any(
+            slip.code.endswith("-correction")
+            or (np.abs(slip.weights - other.weights) < 0.05 * runs.mass_scales).all()
+            for other in same_code
+        )
+        if score >= ranked[0][0] - _EQUALLY and not is_copy:
+            chosen.append(slip)
+    turns = [sum(other.code == slip.code for other in chosen[:n]) for n, slip in enumerate(chosen)]
+    kept = sorted(np.argsort(turns, kind="stable")[:_MOST_EXPLANATIONS])
+    return [chosen[n] for n in kept]
+
+
+def _explained(runs: Runs, chosen: list[Slip]) -> Review:
+    explanations = tuple(
+        Explanation(
+            slip.code,
+            f"The readings fit if {slip.what}. {_REMEDIES[slip.code]}",
+            slip.weights,
+            slip.planes,
+            slip.run,
+            slip.code == "angles-mirrored"
+            and not changed_planes(runs, runs.weights.conj(), slip.weights).any(),
+        )
+        for slip in chosen
+    )
+    if len(chosen) == 1:
+        ending = "If that is so, mend the record and no start is lost."
+    else:
+        ending = f"{len(chosen)} explanations fit equally, so look at the rotor before you mend the record."
+    warnings = {}
+    for each in explanations:
+        message = f"A check run disagrees with its prediction. {each.message} {ending}"
+        warnings.setdefault(each.code, Notice(each.code, message, each.planes, each.run))
+    return Review(
+        "explained",
+        f"A check run disagrees with its prediction. {ending}",
+        explanations,
+        tuple(warnings.values()),
+    )
+
+
+def _wanders(scatter: Scatter) -> bool:
+    return scatter.contradicts and scatter.used > _WANDERS
+
+
+def _unrepeated(scatter: Scatter) -> Review:
+    message = (
+        f"The machine does not repeat: runs with the same weights differ by {100 * scatter.used:.0f} %. "
+    )
+    return _not_repeatable(message + _INSPECT, None)
+
+
+def _unexplained(checks: Checks, job: list[Step]) -> Review:
+    runs = checks.runs
+
+    def disagrees(step: Step) -> bool:
+        evidence = checks.weigh(runs.weights, _NON_LINEAR, step.stop)
+        return evidence is not None and evidence.chance <= _FITS
+
+    step = next((step for step in job if step.is_check and disagrees(step)), job[-1])
+    message = (
+        f"Run {runs.numbers[step.start]} disagrees with its prediction, and no mistake with the weights "
+        f"explains it. {_effect(runs, job, step)}{_INSPECT}"
+    )
+    if step is not job[-1]:
+        message += " If you know what was wrong with that run, mend it or leave it out."
+    return _not_repeatable(message, step.start)
+
+
+def _effect(runs: Runs, job: list[Step], step: Step) -> str:
+    """Tell a wrong size from a wrong direction: the change that came, over the change that was predicted."""
+    earlier = runs.first(step.start)
+    if not solvable(earlier):
+        return ""
+    before = next((other for other in reversed(job[: job.index(step)]) if other.is_check), job[0])
+    model, reading = fit(earlier), mean_reading(runs, step.rows)
+    read = ~np.isnan(reading)
+    start, target = model.predict([before.weights, step.weights])[0][:, read]
+    expected = target - start
+    if np.linalg.norm(expected) < 0.05 * np.linalg.norm(runs.levels[read]):
+        return ""
+    gain = np.vdot(expected, reading[read] - start) / np.vdot(expected, expected)
+    turned = abs(np.degrees(np.angle(gain)))
+    if abs(gain) < 0.3:
+        return "The weights had little of their expected effect. "
+    if turned > 20:
+        return f"The weights acted {turned:.0f}° off the expected direction, so less mass would not cure it. "
+    return f"The weights acted in about the right direction, {abs(gain):.1f} times as strongly as expected. "
+
+
+def _not_repeatable(message: str, run: int | None) -> Review:
+    return Review("not-repeatable", message, warnings=(Notice("not-repeatable", message, run=run),))

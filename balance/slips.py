@@ -1,0 +1,234 @@
+"""The ways in which the weights on a rotor come to differ from the record."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from balance.errors import BalanceError
+from balance.notice import listed
+from balance.runs import Reals, Runs, Vectors
+from balance.steps import Step, changed_planes, nearest_earlier
+
+# For one plane: the number of evenly spaced positions, their angles in degrees against rotation, or neither.
+Positions = int | Sequence[float] | None
+
+_TOO_HEAVY = np.geomspace(1.3, 3.0, 9)
+_TOO_LIGHT = np.linspace(0.3, 0.7, 5)
+
+
+@dataclass(frozen=True, eq=False)
+class Slip:
+    code: str
+    what: str  # a clause: "the weight in plane P1 was fitted one position further with rotation"
+    weights: Vectors  # runs × planes: what was on the rotor, if this is what happened
+    planes: tuple[int, ...]
+    run: int  # the first row that it changes
+    odds: float  # how common it is, among the slips of its code
+
+
+@dataclass(frozen=True, eq=False)
+class _Misfit:
+    """A way to fit a set of weights wrongly."""
+
+    code: str
+    what: str
+    planes: tuple[int, ...]
+    apply: Callable[[Vectors], Vectors]
+    odds: float = 1.0
+
+
+def slips(runs: Runs, job: list[Step], positions: Sequence[Positions]) -> Iterator[Slip]:
+    misfits = list(_misfits(runs, positions))
+    for index, step in enumerate(job):
+        if step.is_check:
+            yield from _at_check(runs, job, index, misfits)
+    yield from _in_every_run(runs)
+    yield from _in_the_trials(runs, job, misfits)
+    yield from _trials_misrecorded(runs, job)
+
+
+def _misfits(runs: Runs, positions: Sequence[Positions]) -> Iterator[_Misfit]:
+    every = tuple(range(len(runs.planes)))
+    angles = [_angles(each) for each in positions]
+    # One end alone gets mirrored when it is seen from the other side, where the rotor turns the other way.
+    for planes in dict.fromkeys([every, *((plane,) for plane in every)]):
+        names = listed(runs.planes[plane] for plane in planes)
+        weight = f"the weight in plane {names}" if len(planes) == 1 else f"the weights in planes {names}"
+        was = "was" if len(planes) == 1 else "were"
+        share = 1.0 if planes == every else 1 / len(every)
+
+        def misfit(
+            code: str,
+            what: str,
+            change: Callable[[int, complex], complex],
+            odds: float,
+            planes: tuple[int, ...] = planes,
+        ) -> _Misfit:
+            return _Misfit(code, what, planes, partial(_in_planes, planes, change), odds)
+
+        what = f"{weight} {was} placed by counting the angle the wrong way round"
+        yield misfit("angles-mirrored", what, lambda _, mass: mass.conjugate(), share**2)
+        what = f"metal was removed in plane {names} where it was to be added, or added where it was to be removed"
+        yield misfit("metal-removed", what, lambda _, mass: -mass, share)
+        yield misfit("weight-missing", f"{weight} {was} not fitted, or came off", lambda _, mass: 0j, share)
+        if all(len(angles[plane]) > 1 for plane in planes):
+            for by, way in ((1, "against"), (-1, "with")):
+                what = f"{weight} {was} fitted one position too far {way} rotation"
+                yield misfit("wrong-blade", what, partial(_moved, angles, by), 1.0)
+        if planes == every:
+            for factor in (*_TOO_HEAVY, *_TOO_LIGHT):
+                code = "over-correction" if factor > 1 else "under-correction"
+                what = f"{weight} {was} in the right direction but acted {factor:.1f} times as strongly as expected"
+                yield misfit(code, what, partial(_scaled, factor), 1.0)
+    for pair in combinations(every, 2):
+        what = f"the weights for planes {listed(runs.planes[plane] for plane in pair)} changed places"
+        yield _Misfit("planes-swapped", what, pair, partial(_swapped, pair))
+
+
+def _in_planes(
+    planes: tuple[int, ...], change: Callable[[int, complex], complex], fitted: Vectors
+) -> Vectors:
+    return np.array(
+        [change(n, mass) if n in planes else mass for n, mass in enumerate(fitted)], dtype=complex
+    )
+
+
+def _scaled(factor: float, _plane: int, mass: complex) -> complex:
+    return factor * mass
+
+
+def _swapped(pair: tuple[int, int], fitted: Vectors) -> Vectors:
+    swapped = fitted.copy()
+    swapped[list(pair)] = fitted[list(pair[::-1])]
+    return swapped
+
+
+def _angles(positions: Positions) -> Reals:
+    """Sorted, in radians."""
+    if positions is None:
+        return np.empty(0)
+    if isinstance(positions, int | np.integer):
+        return np.linspace(0, 2 * np.pi, max(positions, 0), endpoint=False)
+    if not np.isfinite(positions).all():
+        raise BalanceError("The angle of a blade or hole is not a number. Enter it again.")
+    return np.unique(np.radians(np.mod(positions, 360)))
+
+
+def _moved(angles: list[Reals], by: int, plane: int, mass: complex) -> complex:
+    """A weight, or its shares on the positions to either side, each moved to the next position."""
+    places = np.exp(1j * angles[plane])
+    before = int(np.searchsorted(angles[plane], np.angle(mass) % (2 * np.pi), side="right")) - 1
+    near, far, new_near, new_far = places.take(
+        [before, before + 1, before + by, before + 1 + by], mode="wrap"
+    )
+    span = (far / near).imag
+    if span < 1e-6:  # half a turn or more apart: they cannot share a weight
+        return complex(mass * new_near / near)
+    return complex((-(mass / far).imag * new_near + (mass / near).imag * new_far) / span)
+
+
+def _at_check(runs: Runs, job: list[Step], index: int, misfits: list[_Misfit]) -> Iterator[Slip]:
+    """The weights for this check run were fitted wrongly."""
+    step, later = job[index], job[index + 1 :]
+    # They were added to those of the run before, or those came off first.
+    for kept in (job[index - 1].weights, job[0].weights):
+        for misfit in misfits:
+            error = misfit.apply(step.weights - kept) - (step.weights - kept)
+            what = f"for run {runs.numbers[step.start]}, {misfit.what}"
+            slip = partial(Slip, misfit.code, planes=misfit.planes, run=step.start)
+            stayed = _offset(runs, error, step.start)
+            yield slip(what, stayed, odds=misfit.odds)
+            if not later:
+                continue
+            once = _offset(runs, error, step.start, step.stop)
+            yield slip(f"{what}, and the next run was as recorded", once, odds=misfit.odds / 2)
+            habit = stayed.copy()
+            for before, after in zip(job[index:], later, strict=False):
+                added = after.weights - before.weights
+                habit[after.start :] += misfit.apply(added) - added
+            yield slip(f"{what}, and likewise in each later run", habit, odds=misfit.odds / 2)
+
+
+def _in_every_run(runs: Runs) -> Iterator[Slip]:
+    """Someone who counts the wrong way does so for the trial weights too."""
+    every = tuple(range(len(runs.planes)))
+    for planes in dict.fromkeys([every, *((plane,) for plane in every)]):
+        weights = runs.weights.copy()
+        weights[:, planes] = weights[:, planes].conj()
+        if planes == every:
+            what = "every angle in this job was counted the wrong way round (or lead was taken for lag)"
+        else:
+            what = f"every angle in plane {runs.planes[planes[0]]} was counted the wrong way round"
+        yield _slip(runs, "angles-mirrored", what, weights, 2.0 if planes == every else 0.5)
+
+
+def _in_the_trials(runs: Runs, job: list[Step], misfits: list[_Misfit]) -> Iterator[Slip]:
+    """The correction was right and the trials were not. The readings cannot tell this from the reverse."""
+    trials = [step for step in job if step.is_trial]
+    for misfit in misfits:
+        if trials and misfit.code in ("planes-swapped", "metal-removed"):
+            weights = runs.weights.copy()
+            for step in trials:
+                weights[step.rows] = job[0].weights + misfit.apply(step.weights - job[0].weights)
+            yield _slip(runs, misfit.code, f"in the trial runs, {misfit.what}", weights, misfit.odds / 4)
+
+
+def _trials_misrecorded(runs: Runs, job: list[Step]) -> Iterator[Slip]:
+    """A trial weight stayed on though the record has it off, or the reverse: one of them, or all."""
+    errors: dict[tuple[int, str], list[Vectors]] = {}
+    for index, step in enumerate(job[:-1]):
+        reference = nearest_earlier(runs, step.start)
+        if not step.is_trial or reference is None:
+            continue
+        trial = step.weights - runs.weights[reference]
+        planes = changed_planes(runs, runs.weights[reference], step.weights)
+        name = f"the trial weight of run {runs.numbers[step.start]} ({listed(np.array(runs.planes)[planes])})"
+        check = next((later for later in job[index + 1 :] if later.is_check), None)
+        following = job[index + 1]
+        spans = {"": (following.start, len(runs), 1.0)}
+        if check and check is not following:
+            spans[" for the other trial runs only"] = (following.start, check.start, 0.5)
+            spans[f" from run {runs.numbers[check.start]} on"] = (check.start, len(runs), 0.5)
+        elif check and check is not job[-1]:
+            spans[f" for run {runs.numbers[check.start]} only"] = (check.start, check.stop, 0.5)
+        on = not changed_planes(runs, step.weights, following.weights)[planes].any()
+        off = not changed_planes(runs, runs.weights[reference], following.weights)[planes].any()
+        for span, (start, stop, odds) in spans.items():
+            # The weights of a check run are a sum, which does not show whether the trial is counted in it.
+            summed = check is not None and start == check.start
+            for sign, what in ((1, "left on"), (-1, "taken off")):
+                if summed or not (on if sign > 0 else off):
+                    weights = _offset(runs, sign * trial, start, stop)
+                    counted = "off" if sign > 0 else "on"
+                    text = f"{name} was {what}{span}, though the record has it {counted}"
+                    yield _slip(runs, "trial-left-on", text, weights, odds if sign > 0 else odds / 2)
+                    for key in _shared_spans(span, start, check):
+                        errors.setdefault((sign, key), []).append(weights - runs.weights)
+    for (sign, span), each in errors.items():
+        if len(each) > 1:
+            what = "left on" if sign > 0 else "taken off"
+            text = f"every trial weight was {what}{span}, though the record says otherwise"
+            yield _slip(runs, "trial-left-on", text, runs.weights + sum(each), 1.0 if sign > 0 else 0.5)
+
+
+def _shared_spans(span: str, start: int, check: Step | None) -> list[str]:
+    """The habits that this span is part of: never as recorded, or wrong only at the check run."""
+    keys = [] if span else [""]
+    if check and start == check.start and not span.endswith("only"):
+        keys.append(" for the check run")
+    return keys
+
+
+def _offset(runs: Runs, error: Vectors, start: int, stop: int | None = None) -> Vectors:
+    weights = runs.weights.copy()
+    weights[start:stop] += error
+    return weights
+
+
+def _slip(runs: Runs, code: str, what: str, weights: Vectors, odds: float) -> Slip:
+    changed = changed_planes(runs, runs.weights, weights)
+    planes = tuple(np.flatnonzero(changed.any(axis=0)).tolist())
+    return Slip(code, what, weights, planes, int(changed.any(axis=1).argmax()), odds)

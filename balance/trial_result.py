@@ -1,0 +1,99 @@
+"""After a trial run: was the weight heavy enough, and should it stay on?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from balance.notice import Notice, listed
+from balance.runs import Flags, Runs, Vectors
+from balance.scatter import U95_PER_RMS, measure_scatter, reading_variances
+from balance.steps import changed_planes, mean_reading, nearest_earlier, steps
+
+# The trade's rule: a trial is good if it moves the amplitude by 30 % or the phase by 30°.
+_AMPLITUDE_CHANGE = 0.30
+_PHASE_CHANGE_DEG = 30.0
+# A weak trial measures its own effect poorly, so the advice aims past the rule, but never far in one go.
+_MARGIN = 1.25
+_MOST_SCALE = 4.0
+
+
+@dataclass(frozen=True)
+class TrialResult:
+    run: int  # rows: the trial, and the earlier run that it is compared with
+    reference: int
+    planes: tuple[int, ...]  # those whose weight changed
+    amplitude_change: float  # as a fraction, and in degrees, at the point that moved most
+    phase_change_deg: float
+    strong_enough: bool
+    scale: float  # the factor on the trial mass that would meet the rule; 1 if it does
+    leave_on: bool  # the machine runs smoother with it
+    message: str
+
+
+def judge_trial(runs: Runs, row: int = -1) -> TrialResult | None:
+    """Compare a run with the nearest earlier one. None if no earlier run had other weights."""
+    row = range(len(runs))[row]
+    reference = nearest_earlier(runs, row)
+    if reference is None:
+        return None
+    before, after = (mean_reading(runs, runs.set_ups == runs.set_ups[n]) for n in (reference, row))
+    both = ~np.isnan(before + after)
+    variances = reading_variances(runs, measure_scatter(runs).used)
+    noise = U95_PER_RMS * np.sqrt(variances[row] + variances[reference])[both]
+    before, after = before[both], after[both]
+    effect = after - before
+    strong = bool((_meets_rule(before, after) & (np.abs(effect) > noise)).any())
+    scale = 1.0 if strong else _scale_needed(before, effect, noise)
+    size = np.maximum(np.abs(before), 0.05 * runs.levels[both])
+    most = np.argmax(np.abs(effect) / size)
+    amplitude = float((abs(after[most]) - abs(before[most])) / size[most])
+    phase = float(np.degrees(np.angle(after[most] * before[most].conjugate())))
+    leave_on = bool(
+        strong and np.linalg.norm(after) < np.linalg.norm(before) and max(abs(after)) < max(abs(before))
+    )
+    planes = np.flatnonzero(changed_planes(runs, runs.weights[reference], runs.weights[row])).tolist()
+    moved = (
+        f"The trial weight in plane {listed([runs.planes[n] for n in planes] or runs.planes)} "
+        f"(run {runs.numbers[row]}) moved the amplitude by {abs(amplitude) * 100:.0f} % "
+        f"and the phase by {abs(phase):.0f}°"
+    )
+    message = moved + _advice(strong, scale, leave_on)
+    return TrialResult(row, reference, tuple(planes), amplitude, phase, strong, scale, leave_on, message)
+
+
+def weak_trials(runs: Runs) -> list[TrialResult]:
+    """The trials that were too weak and have not been made good by a stronger one in the same planes."""
+    judged = [(step, result) for step in steps(runs) if (result := judge_trial(runs, step.start))]
+    made_good = {result.planes for _, result in judged if result.strong_enough}
+    weak = {result.planes: result for step, result in judged if step.is_trial and not result.strong_enough}
+    return [result for planes, result in weak.items() if planes not in made_good]
+
+
+def weak_trial_warnings(runs: Runs) -> list[Notice]:
+    return [Notice("weak-trial", result.message, result.planes, result.run) for result in weak_trials(runs)]
+
+
+def _meets_rule(before: Vectors, after: Vectors) -> Flags:
+    slack = 1 - 1e-9  # 10 → 13 is 30 %, whatever the rounding
+    amplitude = np.abs(np.abs(after) - np.abs(before)) >= slack * _AMPLITUDE_CHANGE * np.abs(before)
+    phase = np.abs(np.angle(after * before.conj(), deg=True)) >= slack * _PHASE_CHANGE_DEG
+    return np.asarray(amplitude | phase)
+
+
+def _scale_needed(before: Vectors, effect: Vectors, noise: np.ndarray) -> float:
+    scales = np.arange(1.0, _MOST_SCALE, 0.05)[:, None]
+    enough = (_meets_rule(before, before + scales * effect) & (scales * np.abs(effect) > noise)).any(axis=1)
+    needed = float(scales[enough.argmax(), 0]) if enough.any() else _MOST_SCALE
+    return min(math.ceil(2 * _MARGIN * needed) / 2, _MOST_SCALE)
+
+
+def _advice(strong: bool, scale: float, leave_on: bool) -> str:
+    if not strong:
+        return (
+            f", too little to trust: a good trial moves it 30 % or 30°, and well beyond the scatter. "
+            f"Repeat the run with about {scale:g} times the mass, if its force is safe."
+        )
+    if leave_on:
+        return ", which is enough. The machine runs smoother with it, so leave it on."
+    return ", which is enough. The machine runs no smoother with it, so take it off."

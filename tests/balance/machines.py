@@ -1,0 +1,104 @@
+"""Random machines with a hidden unbalance, and a technician who balances them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from balance import Runs, correct, fit
+
+
+def noise(rng, shape):
+    """Circular Gaussian, of rms 1."""
+    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
+
+
+def directions(rng, shape):
+    return np.exp(2j * np.pi * rng.random(shape))
+
+
+@dataclass
+class Machine:
+    rng: np.random.Generator
+    coefficients: np.ndarray
+    unbalance: np.ndarray
+    scatter: float = 0.03
+    bend: float = 0.0  # how much stronger the response is at the level as found than near zero
+    weights: list = field(default_factory=list)  # as recorded
+    readings: list = field(default_factory=list)
+
+    @classmethod
+    def random(cls, seed, planes=2, points=None, **options):
+        """Each plane acts most on its own sensors, and 0.1 to 0.6 times as much on the others."""
+        rng = np.random.default_rng(seed)
+        shape = (points or planes, planes)
+        own = np.arange(shape[0])[:, None] % planes == np.arange(planes)
+        sizes = np.where(own, rng.uniform(0.7, 1.3, shape), rng.uniform(0.1, 0.6, shape))
+        unbalance = rng.uniform(10, 30, planes) * directions(rng, planes)
+        return cls(rng, 0.3 * sizes * directions(rng, shape), unbalance, **options)
+
+    def vibration(self, weights):
+        linear = self.coefficients @ (self.unbalance + weights)
+        level = np.abs(self.coefficients @ self.unbalance).max()
+        return linear * (1 + self.bend * np.abs(linear) / level)
+
+    def left(self, weights):
+        """The true vibration with these weights on, over that as found."""
+        return np.linalg.norm(self.vibration(weights)) / np.linalg.norm(self.vibration(0))
+
+    def run(self, weights, really=None):
+        true = self.vibration(weights if really is None else really)
+        self.weights.append(np.zeros_like(self.unbalance) + weights)
+        self.readings.append(true * (1 + self.scatter * noise(self.rng, true.shape)))
+
+    def trial_weights(self, low=0.5, high=1.0):
+        """One row a plane, of `low` to `high` times its unbalance, at any angle."""
+        count = len(self.unbalance)
+        return np.diag(
+            np.abs(self.unbalance) * self.rng.uniform(low, high, count) * directions(self.rng, count)
+        )
+
+    def run_trials(self, low=0.5, high=1.0):
+        for weights in (0, *self.trial_weights(low, high)):
+            self.run(weights)
+        return self
+
+    def runs(self, **options):
+        return Runs(
+            np.array(self.weights), np.array(self.readings), **{"repeatability": self.scatter, **options}
+        )
+
+    def correction(self, **options):
+        return correct(fit(self.runs(**options)))
+
+
+def _blade(by, planes):
+    return lambda masses: masses * np.exp(2j * np.pi * by * np.array(planes) / BLADES)
+
+
+BLADES = 12
+# Each takes the recorded weights (baseline, two trials, check) to those that were really on the rotor.
+MISTAKES = {
+    "correction mirrored": ("angles-mirrored", lambda w: [*w[:3], w[3].conj()]),
+    "all angles mirrored": ("angles-mirrored", lambda w: w.conj()),
+    "one end mirrored": ("angles-mirrored", lambda w: np.column_stack([w[:, 0], w[:, 1].conj()])),
+    "last trial left on": ("trial-left-on", lambda w: [*w[:3], w[3] + w[2]]),
+    "first trial left on": ("trial-left-on", lambda w: [*w[:2], w[2] + w[1], w[3] + w[1]]),
+    "first trial on during the second": ("trial-left-on", lambda w: [*w[:2], w[2] + w[1], w[3]]),
+    "both trials left on": ("trial-left-on", lambda w: [*w[:2], w[2] + w[1], w[3] + w[2] + w[1]]),
+    "counted trial taken off": ("trial-left-on", lambda w: [*w[:3], w[3] - w[2]]),
+    "planes swapped": ("planes-swapped", lambda w: [*w[:3], w[3][::-1]]),
+    "one plane a blade off": ("wrong-blade", lambda w: [*w[:3], _blade(1, [1, 0])(w[3])]),
+    "both planes a blade off": ("wrong-blade", lambda w: [*w[:3], _blade(-1, [1, 1])(w[3])]),
+    "metal removed": ("metal-removed", lambda w: [*w[:3], -w[3]]),
+    "metal removed in one plane": ("metal-removed", lambda w: [*w[:3], w[3] * [1, -1]]),
+}
+
+
+def job_with_check(machine, really=lambda weights: weights, low=0.5, high=1.0):
+    """Run a two-plane job up to its check run, and return the weights that were really on in each run."""
+    record = np.vstack([np.zeros(2), machine.trial_weights(low, high), np.zeros(2)])
+    for row in range(4):
+        if row == 3:
+            record[3] = machine.correction().masses
+        machine.run(record[row].copy(), np.array(really(record))[row])
+    return np.array(really(record))
