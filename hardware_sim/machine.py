@@ -22,6 +22,7 @@ _MOST_OVERSPEED = 3.0
 _TABLE_SPEEDS = 1500
 _SUPPLY_VOLTS = 24.0
 _PROBE_VOLTS = (-22.0, -0.5)
+_DEAD_VOLTS = 5e-6
 
 # An unbalance: z in mm, and g·mm with the angle against rotation.
 _Spot = tuple[float, complex]
@@ -173,7 +174,7 @@ class Machine:
         for row, channel in enumerate(self.inputs):
             level = 1.0 if channel.kind is SensorKind.TACH else self._levels[row]
             if channel.name in condition.dead:
-                gain[row] = 0.0
+                gain[row] = _DEAD_VOLTS
                 continue
             if channel.kind is SensorKind.PROXIMITY:
                 bias[row], limits[row] = condition.gap, _PROBE_VOLTS
@@ -233,7 +234,7 @@ def _check(design: Design, start: Start) -> None:
     fastest = _MOST_OVERSPEED * design.rpm
     if start.rpm is not None and not 0 < start.rpm <= fastest:
         raise SourceError(
-            f"'{design.title}' cannot run at {start.rpm:g} rpm. Choose a speed above 0, up to {fastest:g} rpm."
+            f"'{design.title}' cannot run at {start.rpm:g} rpm. Choose above 0, up to {fastest:g} rpm."
         )
     if start.number < 0:
         raise SourceError(f"Starts are numbered from 0, not {start.number}.")

@@ -99,7 +99,7 @@ _TURBINE = Design(
     ),
     _planes(250.0, 24, 250.0, 1350.0),
     (Sensor("DE", "DE", 0.0, PROBE), Sensor("NDE", "NDE", 1600.0, PROBE)),
-    _in_each((4000, 6500), 250, 1350),
+    _in_each((3200, 5200), 250, 1350),
     condition=Condition(runout=0.02),
 )
 
@@ -155,9 +155,9 @@ _HARD_BEARING = Design(
         (_bearing(0.0, 20, (18_000, 24_000), 0.02), _bearing(0.8, 20, (18_000, 24_000), 0.02)),
         sense=-1,
     ),
-    _planes(150.0, None, 200.0, 600.0),
+    _planes(150.0, None, 150.0, 560.0),
     (Sensor("Left", "Left", 0.0, LOAD_CELL), Sensor("Right", "Right", 800.0, LOAD_CELL)),
-    _in_each((4000, 8000), 200, 600),
+    _in_each((4000, 8000), 150, 560),
     method="hard-bearing",
     tooling=_in_each((900, 1500), 60, 740),
     condition=Condition(scatter=0.003),
@@ -165,25 +165,25 @@ _HARD_BEARING = Design(
 
 _FLEXIBLE = Design(
     "Flexible rotor, two criticals",
-    5400.0,
+    6000.0,
     Rotor(
         (),
-        (_bearing(0.0, 300, (4400, 4400), 0.02), _bearing(2.4, 300, (4400, 4400), 0.02)),
-        Beam(2.4, 600.0, 2.2e6, 12_000.0),
+        (_bearing(0.0, 300, (3700, 3700), 0.06), _bearing(2.4, 300, (3700, 3700), 0.06)),
+        Beam(2.4, 600.0, 2.2e6, 10_000.0),
         sense=-1,
     ),
     _planes(200.0, None, 200.0, 800.0, 1600.0, 2200.0),
     (Sensor("DE", "DE", 300.0, PROBE), Sensor("NDE", "NDE", 2100.0, PROBE)),
     (
         _half_sines((7000, 10_000), 1, 2400),
-        _half_sines((4000, 6000), 2, 2400),
+        _half_sines((2200, 3400), 2, 2400),
         _half_sines((300, 600), 3, 2400),
     ),
     method="modal",
     condition=Condition(runout=0.25),
 )
 
-_RESONANT_BEARINGS = (_bearing(0.0, 75, (1470, 2900), 0.06, 60), _bearing(1.2, 75, (1470, 2900), 0.06, 60))
+_RESONANT_BEARINGS = (_bearing(0.0, 75, (1470, 2900), 0.08, 60), _bearing(1.2, 75, (1470, 2900), 0.08, 60))
 
 DESIGNS = {
     "fan": _FAN,

@@ -8,7 +8,7 @@ from typing import Any
 
 from daq.errors import SourceError
 from hardware_sim.background import Background
-from hardware_sim.design import Condition, Design
+from hardware_sim.design import PROBE, Condition, Design
 from hardware_sim.tach import Tach
 
 
@@ -58,7 +58,7 @@ SOURCE_NUMBERS = {
     "unplug": Range(0, 86_400),
 }
 TACH_FAULTS: dict[str, dict[str, Any]] = {
-    "none": {"high": 0.0},
+    "none": {},
     "active-low": {"active_low": True},
     "missing": {"missing": 0.08},
     "glint": {"glint": 0.2},
@@ -98,21 +98,27 @@ def _changed(design: Design, name: str, value: object) -> Condition:
     condition = design.condition
     if name == "dead":
         inputs = [f"ai{row}" for row in range(len(design.sensors) + bool(condition.tach))]
-        return replace(condition, dead=tuple(choose(each, inputs, "input") for each in str(value).split(",")))
+        dead = (choose(each, inputs, "input") for each in str(value).split(","))
+        return replace(condition, dead=(*condition.dead, *dead))
     if name == "tach":
-        return replace(condition, tach=_tach(design, value))
+        return _with_tach(design, value)
+    if name == "gap" and all(sensor.transducer is not PROBE for sensor in design.sensors):
+        raise SourceError(f"'{design.title}' has no proximity probes. Leave out 'gap', or use sim:turbine.")
     change = {name: NUMBERS[name].parse(name, value)}
     if name in {each.name for each in fields(Background)}:
         return replace(condition, background=replace(condition.background, **change))
     return replace(condition, **change)
 
 
-def _tach(design: Design, value: object) -> Tach:
-    if design.condition.tach is None:
+def _with_tach(design: Design, value: object) -> Condition:
+    tach, dead = design.condition.tach, design.condition.dead
+    if tach is None:
         raise SourceError(f"'{design.title}' has no tach. Leave out the option 'tach', or use sim:disc.")
     if isinstance(value, Tach):
-        return value
-    tach = design.condition.tach
-    for fault in str(value).split(","):
-        tach = replace(tach, **TACH_FAULTS[choose(fault, TACH_FAULTS, "tach fault")])
-    return tach
+        return replace(design.condition, tach=value)
+    for word in str(value).split(","):
+        fault = choose(word, TACH_FAULTS, "tach fault")
+        tach = replace(tach, **TACH_FAULTS[fault])
+        if fault == "none":
+            dead += (f"ai{len(design.sensors)}",)
+    return replace(design.condition, tach=tach, dead=dead)

@@ -54,7 +54,7 @@ class Tach:
         if self.droop_turns:
             fading = np.exp((edges[last] - turns) / self.droop_turns)
             return np.asarray(height * (level - lit + self._after_edges(edges)[last] * fading))
-        return (self.high if self.active_low else self.low) + height * level
+        return np.asarray((self.high if self.active_low else self.low) + height * level)
 
     def _edges(self, seed: int, first: int, last: int) -> Reals:
         """The angles at which the light comes on and goes off, by turns, with a far pulse at each end."""

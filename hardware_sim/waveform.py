@@ -33,6 +33,8 @@ class Waveform:
         self._rng = np.random.default_rng([seed, 20, number])
         self._tach_seed = int(self._rng.integers(2**32))
         self._rattle = Wander.draw(self._rng, design.condition.rattle)
+        dead = (int(name.removeprefix("ai")) for name in design.condition.dead)
+        self._dead = {row: np.random.default_rng([seed, 21, row, number]) for row in dead}
         self._since, self._count, self._rate = 0.0, 0, 1.0
 
     @property
@@ -40,7 +42,7 @@ class Waveform:
         return self._since + self._count / self._rate
 
     def take(self, count: int, rate: float, delays: Sequence[float]) -> Reals:
-        """The next samples: a row for each sensor in its unit, then the tach in volts."""
+        """The next samples: a row for each sensor in its unit, then the tach in volts. Dead rows hiss."""
         if rate != self._rate:
             self._since, self._count, self._rate = self.seconds, 0, rate
         nominal = self._since + np.arange(self._count, self._count + count) / rate
@@ -56,6 +58,8 @@ class Waveform:
                 rows[wanted.pop()] = tach.signal(self._tach_seed, turns, hz / rate, hiss)
             if wanted:
                 rows[wanted] = self._sensors(wanted, t, turns, hz)
+        for row, rng in self._dead.items():
+            rows[row] = rng.standard_normal(count)
         return rows
 
     def _sensors(self, rows: list[int], t: Reals, turns: Reals, hz: Reals) -> Reals:
