@@ -1,0 +1,110 @@
+"""Balancing a rigid rotor from its drawing: known masses at known places.
+
+Any consistent units serve. Angles may count either way, as long as they all count the same way.
+"""
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from balance.errors import BalanceError
+
+# A sum this small beside its terms is rounding, and its angle would be noise.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Unbalance:
+    """Mass × radius as a vector, at a place on the shaft."""
+
+    vector: complex
+    z: float
+
+    @classmethod
+    def of(cls, mass: float, radius: float, angle_deg: float, z: float) -> "Unbalance":
+        """A negative mass is a hole."""
+        return cls(_total([cmath.rect(mass * radius, math.radians(angle_deg))]), z)
+
+    def couple(self, about: float) -> complex:
+        """Drawn along the unbalance, as is usual; the moment's own axis is a quarter turn from it."""
+        return self.vector * (self.z - about)
+
+
+@dataclass(frozen=True)
+class Shaking:
+    """What turns with the shaft, in N and N·m if masses are in kg and lengths in m. Weight is left out."""
+
+    force: complex
+    moment: complex
+    bearing_loads: tuple[complex, ...]
+
+
+def net_force(unbalances: Sequence[Unbalance]) -> complex:
+    """Σ m·r"""
+    return _total(unbalance.vector for unbalance in unbalances)
+
+
+def net_couple(unbalances: Sequence[Unbalance], about: float) -> complex:
+    """Σ m·r·(z − about)"""
+    return _total(unbalance.couple(about) for unbalance in unbalances)
+
+
+def corrections(unbalances: Sequence[Unbalance], planes: Sequence[float]) -> tuple[Unbalance, ...]:
+    """One plane cancels the force; two cancel the couple as well, wherever they are."""
+    if len(planes) == 1:
+        return (Unbalance(0 - net_force(unbalances), planes[0]),)
+    if len(planes) != 2:
+        raise BalanceError(
+            f"Known masses are balanced in one plane (static) or two (dynamic), not {len(planes)}."
+        )
+    shares = _lever_shares(unbalances, planes, "planes", "Move them apart, or balance in one plane.")
+    return tuple(Unbalance(0 - share, z) for share, z in zip(shares, planes, strict=True))
+
+
+def shaking(
+    unbalances: Sequence[Unbalance], rpm: float, about: float, bearings: Sequence[float] = ()
+) -> Shaking:
+    """The loads are those of the shaft on two rigid bearings."""
+    if len(bearings) not in (0, 2):
+        raise BalanceError(f"Bearing loads need two bearings, not {len(bearings)}.")
+    omega_squared = (rpm * math.pi / 30) ** 2
+    shares = _lever_shares(unbalances, bearings, "bearings", "Move them apart.") if bearings else ()
+    return Shaking(
+        omega_squared * net_force(unbalances),
+        omega_squared * net_couple(unbalances, about),
+        tuple(omega_squared * share for share in shares),
+    )
+
+
+def mass_at(correction: Unbalance, radius: float) -> float:
+    if not radius > 0:
+        raise BalanceError("A mass on the axis balances nothing. Choose a radius above zero.")
+    return abs(correction.vector) / radius
+
+
+def radius_for(correction: Unbalance, mass: float) -> float:
+    """A negative mass is a hole, which goes opposite the correction."""
+    if not abs(mass) > 0:
+        raise BalanceError("A mass of zero balances nothing. Choose a mass, or a negative one for a hole.")
+    return abs(correction.vector / mass)
+
+
+def _lever_shares(
+    unbalances: Sequence[Unbalance], places: Sequence[float], what: str, remedy: str
+) -> tuple[complex, complex]:
+    """The two unbalances, at two places, that have the same force and couple as all of these."""
+    first, second = places
+    span = second - first
+    if not abs(span) > 1e-9 * max(abs(z) for z in (*places, *(u.z for u in unbalances))):
+        raise BalanceError(f"The two {what} coincide at z = {first:g}, so they can take no couple. {remedy}")
+    return -net_couple(unbalances, second) / span, net_couple(unbalances, first) / span
+
+
+def _total(vectors: Iterable[complex]) -> complex:
+    terms = list(vectors)
+    if not all(map(cmath.isfinite, terms)):
+        raise BalanceError("A mass, radius, angle or position is not a finite number.")
+    noise = _ROUNDING * math.fsum(map(abs, terms))
+    real, imag = math.fsum(term.real for term in terms), math.fsum(term.imag for term in terms)
+    return complex(real if abs(real) > noise else 0, imag if abs(imag) > noise else 0)
