@@ -1,3 +1,7 @@
 """Arrays in, readings out."""
 
-__all__: list[str] = []
+from dsp.errors import SignalError
+from dsp.measurement import measure
+from dsp.reading import Notice, Reading
+
+__all__ = ["Notice", "Reading", "SignalError", "measure"]

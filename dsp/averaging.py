@@ -1,0 +1,150 @@
+"""From one vector a turn to the 1X and its uncertainty, with neighbours taken out where they can be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.beats import Fit, Timeline, Tone
+from dsp.samples import Complexes, Floats
+
+_REACH = 32
+"""Tones more cycles away than this over the record are left to the taper."""
+_MOST_TONES = 6
+_SUSPECT, _PROVEN = 12.0, 20.0
+"""A tone's power over the noise in a bin, to be tried and to be kept."""
+_RESOLVED = 0.6
+"""The separation at which a neighbour is taken out: a little over half a beat."""
+_STEEPEST = 12.0
+"""The most that the 1X is believed to change with speed, in per cent a per cent, as near a resonance."""
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    amplitude: float
+    offset_hz: float
+    """Its frequency less the running speed."""
+    beats: float
+    """How many beats the record holds."""
+    removed: bool
+    swing: float
+    """How far it moves the turn-by-turn vector, rms."""
+
+
+@dataclass(frozen=True)
+class Average:
+    vector: complex
+    u95: float
+    noise_u95: float
+    """The part of it that is due to noise alone."""
+    neighbours: tuple[Neighbour, ...]
+
+
+def average(
+    line: Timeline, by_turn: Complexes, by_peak: Complexes | None, phase_variance: float, cut_share: float
+) -> Average:
+    full = _proven(_explain(Fit(line, by_turn, (), False)))
+    resolved = [separation >= _RESOLVED for separation in full.separations()]
+    used = full
+    if not all(resolved):
+        used = full.having([tone for tone, clear in zip(full.tones, resolved, strict=True) if clear])
+    vector = complex(used.sizes[0])
+
+    power, bins = full.noise_near()
+    # The 95 % point of F(2, 2·bins) over that of χ²(2)/2: the noise level is itself an estimate.
+    power *= bins * (20 ** (1 / bins) - 1) / np.log(20) / (1 - cut_share) ** 2
+    across = np.array([-vector.imag, vector.real])
+    u95 = _radius95(power * full.covariance() + phase_variance * np.outer(across, across))
+    # What a neighbour that had to stay in may be doing to the reading.
+    u95 += 1.2 * abs(full.sizes[0] - vector)
+    if by_peak is not None:
+        timed = complex(used.solve(by_peak)[0])
+        vector, u95 = timed, float(np.hypot(u95, abs(timed - vector)))
+
+    neighbours = tuple(
+        Neighbour(abs(size), tone.cycles / line.seconds, abs(tone.cycles), clear, abs(size) * separation**0.5)
+        for tone, size, clear, separation in zip(
+            full.tones, full.sizes[1:], resolved, full.separations(), strict=False
+        )
+    )
+    noise = np.sqrt(np.log(20) * power * (line.weights @ line.weights)) / line.weights.sum()
+    return Average(vector, float(u95), float(noise), neighbours)
+
+
+def _explain(fit: Fit) -> Fit:
+    """Add whatever explains most, a tone or the change with speed, while anything stands out of the noise."""
+    line = fit.line
+    unsteady = np.ptp(line.late) > 0.003
+    faintest = 1e-9 * float(line.weights @ np.abs(fit.vectors) ** 2)
+    for _ in range(min(_MOST_TONES, line.count // 5)):
+        worthwhile = max(_SUSPECT * _quiet_level(fit), faintest)
+        options = []
+        for follows in (False, True) if unsteady else (False,):
+            tone, gain = _strongest_tone(fit, follows)
+            if gain > worthwhile:
+                options.append(fit.having((*fit.tones, tone)).refined())
+        options = [option for option in options if _are_apart(option.tones)]
+        best = min(options, key=lambda option: option.misfit, default=None)
+        if unsteady and not fit.by_speed:
+            sloped = fit.having(fit.tones, by_speed=True).refined()
+            if (
+                fit.misfit - sloped.misfit > worthwhile
+                and abs(sloped.sizes[-1]) < _STEEPEST * abs(sloped.sizes[0])
+                and (best is None or fit.misfit - sloped.misfit > 0.95 * (fit.misfit - best.misfit))
+            ):
+                best = sloped
+        if best is None:
+            break
+        fit = best
+    return fit
+
+
+def _proven(fit: Fit) -> Fit:
+    """Drop the tones that do not stand out of the noise around them, as the crests of a noisy hump do not."""
+    while fit.tones:
+        without = [fit.having(fit.tones[:index] + fit.tones[index + 1 :]) for index in range(len(fit.tones))]
+        proofs = [
+            (other.misfit - fit.misfit) / max(fit.noise_near(tone.cycles)[0], 1e-300)
+            for tone, other in zip(fit.tones, without, strict=True)
+        ]
+        if min(proofs) >= _PROVEN:
+            break
+        fit = without[int(np.argmin(proofs))].refined()
+    return fit
+
+
+def _quiet_level(fit: Fit) -> float:
+    """The noise power in a bin, from the quieter bins, so that tones yet to be found do not count."""
+    count = fit.line.count
+    window = np.hanning(count + 2)[1:-1]
+    spectrum = np.fft.fft(fit.residual / fit.line.root * window)
+    near = np.sort(np.abs(spectrum[np.unique(np.arange(-_REACH, _REACH + 1) % count)]) ** 2)
+    return float(near[len(near) // 3] / -np.log(2 / 3) / (window @ window))
+
+
+def _strongest_tone(fit: Fit, follows: bool) -> tuple[Tone, float]:
+    """The tone that would explain most of the residual, and roughly how much."""
+    line = fit.line
+    series = np.array([line.root * fit.residual, line.weights])
+    reach = float(_REACH)
+    if not follows:
+        series *= np.exp(2j * np.pi * line.late)
+        series = np.array([np.interp(line.turn, line.turn + line.late, each, 0, 0) for each in series])
+        reach += line.count * float(np.abs(line.speed - 1).max())
+    size = 1 << int(np.ceil(np.log2(3 * line.count)))
+    cycles = -np.fft.fftfreq(size) * line.count
+    near = np.abs(cycles) <= reach
+    match, overlap = np.abs(np.fft.fft(series, size)[:, near]) ** 2 / line.weights.sum()
+    separation = 1 - overlap / line.weights.sum()
+    gains = np.where(separation > 0.04, match / np.maximum(separation, 0.04), 0)
+    return Tone(float(cycles[near][np.argmax(gains)]), follows), float(gains.max())
+
+
+def _are_apart(tones: tuple[Tone, ...]) -> bool:
+    """Two tones at nearly one frequency would explain anything, with huge opposed sizes."""
+    return bool(np.all(np.diff(sorted(tone.cycles for tone in tones)) > 0.4))
+
+
+def _radius95(covariance: Floats) -> float:
+    """The circle that holds 95 % of a normal scatter: 1.96σ for a line, 2.45σ for a disc, within 1 % between."""
+    narrow, wide = np.maximum(np.linalg.eigvalsh(covariance), 0)
+    return float(np.sqrt(3.841 * wide + narrow * (1 + 1.15 * narrow / wide))) if wide else 0.0

@@ -1,0 +1,115 @@
+"""Synchronous demodulation: from samples to one 1X vector a turn, a segment of the record at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from dsp.knocks import cut_knocks
+from dsp.rotation import Rotation
+from dsp.samples import Complexes, Floats, Signal
+from dsp.thinning import Extremes, Thinning
+from dsp.time_lag import timed_peaks
+
+ORDERS = 5
+_SEGMENT = 1 << 15
+"""Points analysed at once, after thinning."""
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    """What is left of the middle segment without its orders."""
+
+    rest: Floats
+    """Channels × points."""
+    turn: Floats
+    """The shaft angle at each point, in turns."""
+
+
+@dataclass(frozen=True, eq=False)
+class Demodulated:
+    by_turn: Complexes
+    """Channels × inner marks: the 1X over the turn before and the turn after each, weighted as a triangle."""
+    by_peak: Complexes | None
+    """The same from timed peaks, if they were asked for."""
+    orders: Complexes
+    """Channels × ORDERS: the 1X, 2X and so on over the whole record; NaN above the Nyquist rate."""
+    cut_shares: Floats
+    """How much of each channel went with its knocks."""
+    extremes: list[Extremes]
+    excerpt: Excerpt
+
+
+class _Segment:
+    """Whole turns, and what all channels share over them."""
+
+    def __init__(self, rotation: Rotation, first: int, last: int, times: Floats, orders: int) -> None:
+        marks = rotation.marks[first : last + 1]
+        self.turn = np.interp(times, marks, np.arange(first, last + 1, dtype=np.float64))
+        self.starts = np.minimum(np.searchsorted(times, marks[:-1]), len(times) - 1)
+        self.fraction = self.turn - np.floor(self.turn)
+        self.basis = _orders_basis(self.fraction, orders)
+        self.solver = np.linalg.pinv(self.basis @ self.basis.T, hermitian=True)
+
+    def to_marks(self, values: Floats) -> Floats:
+        """Share each point between the marks on either side, by how near it is."""
+        whole = np.add.reduceat(values, self.starts)
+        late = np.add.reduceat(values * self.fraction, self.starts)
+        return np.append(whole - late, 0) + np.append(0, late)
+
+
+def demodulate(
+    signals: Sequence[Signal], names: Sequence[str], rotation: Rotation, peaks: bool
+) -> Demodulated:
+    marks, length = rotation.marks, len(signals[0])
+    shortest = float(np.diff(marks).min())
+    thinning = Thinning.for_period(shortest)
+    count = int(np.clip(0.49 * shortest, 1, ORDERS))
+    gains = thinning.gain(np.arange(1, count + 1) / rotation.period)
+    pieces = min(int((marks[-1] - marks[0]) / thinning.step / _SEGMENT) + 1, len(marks) // 8 + 1)
+    bounds = np.linspace(0, rotation.revolutions, pieces + 1).astype(int).tolist()
+
+    sums = np.zeros((1 + peaks, len(signals), len(marks)), np.complex128)
+    weights, cut_shares = np.zeros(len(marks)), np.zeros(len(signals))
+    orders = np.full((len(signals), ORDERS), complex(np.nan, np.nan))
+    orders[:, :count] = 0
+    extremes = [Extremes() for _ in signals]
+    for piece, (first, last) in enumerate(pairwise(bounds)):
+        times = thinning.times(marks[first], marks[last], length)
+        segment = _Segment(rotation, first, last, times, count)
+        basis, share = segment.basis, (last - first) / rotation.revolutions
+        weight = segment.to_marks(np.ones(len(times)))
+        weights[first : last + 1] += weight
+        rests = np.empty((len(signals), len(times)))
+        for row, signal in enumerate(signals):
+            points = thinning.read(signal, names[row], times, extremes[row])
+            fitted = segment.solver @ (basis @ points)
+            rest = points - fitted @ basis
+            if mended := cut_knocks(points, rest, basis, segment.turn):
+                fitted, rest = mended.orders, mended.rest
+                cut_shares[row] += share * mended.cut.mean()
+            vectors = fitted[1::2] + 1j * fitted[2::2]
+            orders[row, :count] += share * vectors / gains
+            # Demodulating only the rest keeps the offset and the harmonics from leaking in on a coarse grid.
+            change = segment.to_marks(rest * basis[1]) + 1j * segment.to_marks(rest * basis[2])
+            sums[0, row, first : last + 1] += weight * vectors[0] + 2 * change
+            if peaks:
+                whole = rest + fitted[1:] @ basis[1:]
+                sums[1, row, first : last + 1] += weight * timed_peaks(whole, segment.turn, first, last)
+            rests[row] = rest
+        if piece == pieces // 2:
+            excerpt = Excerpt(rests, segment.turn)
+    inner = sums[:, :, 1:-1] / (weights[1:-1] * gains[0])
+    return Demodulated(inner[0], inner[1] if peaks else None, orders, cut_shares, extremes, excerpt)
+
+
+def _orders_basis(turn: Floats, orders: int) -> Floats:
+    """The rows 1, cos θ, sin θ, cos 2θ, sin 2θ and so on."""
+    basis = np.empty((1 + 2 * orders, len(turn)))
+    # Single precision is good to 0.00002°, and several times as fast.
+    angle = (2 * np.pi * turn).astype(np.float32)
+    basis[0] = 1
+    for order in range(1, orders + 1):
+        basis[2 * order - 1], basis[2 * order] = np.cos(order * angle), np.sin(order * angle)
+    return basis

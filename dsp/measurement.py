@@ -1,0 +1,161 @@
+"""The one analysis, for live and for stored samples."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from dsp import notices
+from dsp.averaging import Average, average
+from dsp.beats import Timeline
+from dsp.clipping import is_clipped
+from dsp.demodulation import Demodulated, demodulate
+from dsp.errors import SignalError
+from dsp.reading import Notice, Reading
+from dsp.rivals import Rival, strongest_rival
+from dsp.rotation import Rotation, follow_shaft, steady_part
+from dsp.samples import Complexes, Signal, as_channels
+from dsp.tach import find_turns
+
+METHODS = ("tracking", "time-lag")
+
+_T = TypeVar("_T")
+_LOCKED = 1.5
+"""A line at a whole fraction of the pulse rate, this many times the 1X, is taken for the real 1X."""
+
+
+def measure(
+    vibration: Any,
+    tach: Signal,
+    rate: float,
+    *,
+    edge: str = "auto",
+    method: str = "tracking",
+    full_scale: Sequence[tuple[float, float] | None] | None = None,
+    delay_s: Sequence[float] | None = None,
+    highpass_hz: Sequence[float] | None = None,
+    nameplate_rpm: float | None = None,
+    names: Sequence[str] | None = None,
+) -> Reading:
+    """The speed, and the 1X of each channel with its uncertainty. Raises SignalError.
+
+    `vibration` is channels × samples, or the samples of one channel. A channel or the tach may be anything
+    with a length that gives numbers for a slice, and is read a chunk at a time. `edge` is "auto", "rising"
+    or "falling", and `method` is "tracking" or "time-lag".
+
+    These have one entry a channel: `full_scale`, the lowest and highest value of its input; `delay_s`, how
+    long after the tach's each of its samples was taken; `highpass_hz`, the first-order corner of its AC
+    coupling; and `names`, for messages. `nameplate_rpm` shows up a tach that sees every blade.
+    """
+    signals = as_channels(vibration)
+    names = _each(names, "names", [f"channel {row + 1}" for row in range(len(signals))])
+    limits = _each(full_scale, "full_scale", [None for _ in signals])
+    delays = _each(delay_s, "delay_s", [0.0] * len(signals))
+    corners = _each(highpass_hz, "highpass_hz", [0.0] * len(signals))
+    _require_usable(signals, names, tach, method, nameplate_rpm)
+
+    turns = find_turns(tach, rate, edge)
+    whole = follow_shaft(turns)
+    rotation = steady_part(whole)
+    found = demodulate(signals, names, rotation, peaks=method == "time-lag")
+    averages = _averages(found, rotation)
+    rivals = {
+        row: strongest_rival(found.excerpt.rest[row], found.excerpt.turn, abs(each.vector) + each.u95)
+        for row, each in enumerate(averages)
+        if found.extremes[row].high > found.extremes[row].low
+    }
+    warnings = [
+        *notices.check_pulse_count(turns, nameplate_rpm, _locked(rivals, averages)),
+        *notices.check_tach(turns, rotation),
+        *notices.check_speed(whole, rotation),
+    ]
+    waits = []
+    for row, name in enumerate(names):
+        if is_clipped(signals[row], found.extremes[row], limits[row]):
+            warnings.append(notices.clipped(name, row))
+        if row not in rivals:
+            warnings.append(notices.dead(name, row))
+            continue
+        if neighbour := notices.beating_neighbour(averages[row], rotation.hz):
+            warnings.append(notices.beating(name, row, neighbour, rotation))
+            waits.append(notices.seconds_to_resolve(neighbour, rotation.seconds) or 0.0)
+        warnings += _judge(name, row, averages[row], found.orders[row], rivals[row])
+
+    response = _input_response(rotation.hz, delays, corners)
+    return Reading(
+        rpm=60 * rotation.hz,
+        revolutions=rotation.revolutions,
+        edge=turns.edge,
+        vectors=np.array([each.vector for each in averages]) / response[:, 0],
+        u95=np.array([each.u95 for each in averages]) / np.abs(response[:, 0]),
+        harmonics=found.orders[:, 1:3] * (1 / response[:, 1:]),
+        speed_spread=rotation.speed_spread(),
+        seconds_needed=max(waits, default=0.0) or None,
+        warnings=tuple(warnings),
+    )
+
+
+def _each(given: Sequence[_T] | None, what: str, default: list[_T]) -> list[_T]:
+    if given is None:
+        return default
+    if np.isscalar(given) or len(given) != len(default):
+        raise SignalError(f"`{what}` must be a list with one entry for each of the {len(default)} channels.")
+    return list(given)
+
+
+def _require_usable(
+    signals: Sequence[Signal], names: Sequence[str], tach: Signal, method: str, nameplate_rpm: float | None
+) -> None:
+    if method not in METHODS:
+        raise SignalError(f"The method must be {' or '.join(METHODS)}, not '{method}'.")
+    if nameplate_rpm is not None and not 0 < nameplate_rpm < np.inf:
+        raise SignalError(f"The nameplate speed must be above zero, not {nameplate_rpm:g} rpm.")
+    if not hasattr(tach, "__len__"):
+        raise SignalError("There is no tach signal, and phase cannot be measured without one.")
+    for name, signal in zip(names, signals, strict=True):
+        if len(signal) != len(tach):
+            raise SignalError(
+                f"The tach has {len(tach)} samples and {name} has {len(signal)}. They must be recorded "
+                "together, and the vibration given as channels × samples."
+            )
+
+
+def _averages(found: Demodulated, rotation: Rotation) -> list[Average]:
+    line = Timeline(rotation)
+    phase_variance = rotation.phase_variance(line.weights)
+    return [
+        average(
+            line,
+            found.by_turn[row],
+            None if found.by_peak is None else found.by_peak[row],
+            phase_variance,
+            float(found.cut_shares[row]),
+        )
+        if extremes.high > extremes.low
+        else Average(0j, 0.0, 0.0, ())
+        for row, extremes in enumerate(found.extremes)
+    ]
+
+
+def _locked(rivals: dict[int, Rival | None], averages: Sequence[Average]) -> list[int]:
+    return [
+        rival.locked if rival and rival.amplitude > _LOCKED * abs(averages[row].vector) else 0
+        for row, rival in rivals.items()
+    ]
+
+
+def _judge(name: str, row: int, found: Average, orders: Complexes, rival: Rival | None) -> list[Notice]:
+    most = abs(found.vector) + 2 * found.u95
+    return [
+        *notices.check_strength(name, row, found),
+        *notices.check_unbalance(name, row, most, orders[1:], rival),
+    ]
+
+
+def _input_response(hz: float, delays: Sequence[float], corners: Sequence[float]) -> Complexes:
+    """Channels × (1X, 2X, 3X): what the input did to each vector. Both make the signal seem to come early."""
+    if not np.isfinite([*delays, *corners]).all() or min(corners) < 0:
+        raise SignalError("A channel's delay and its AC corner must be numbers, and the corner not negative.")
+    frequencies = hz * np.arange(1, 4)
+    early = np.exp(-2j * np.pi * np.outer(delays, frequencies))
+    return np.asarray(early / (1 + 1j * np.outer(corners, 1 / frequencies)))

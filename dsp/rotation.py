@@ -1,0 +1,125 @@
+"""The shaft's angle against time, from tach edges that are each a little off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.samples import Floats
+from dsp.tach import Turns
+
+_STEP_VARIANCE = 1 / 12
+"""Of an edge that may lie anywhere between two samples."""
+_WIDEST_SPREAD = 0.1
+"""A record whose speed varies by more than this holds a start or a stop."""
+_STEADY_SPREAD = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Rotation:
+    marks: Floats
+    """The time of the mark in every turn, in samples."""
+    rate: float
+    jitter: float
+    """The scatter of one edge, in samples rms."""
+    slips: int | None
+    """For an edge known only to a sample, how many turns took other than the usual number of samples."""
+
+    @property
+    def revolutions(self) -> int:
+        return len(self.marks) - 1
+
+    @property
+    def period(self) -> float:
+        """The mean length of a turn, in samples."""
+        return float(self.marks[-1] - self.marks[0]) / self.revolutions
+
+    @property
+    def hz(self) -> float:
+        return self.rate / self.period
+
+    @property
+    def seconds(self) -> float:
+        return self.revolutions / self.hz
+
+    def speeds_hz(self) -> Floats:
+        """The speed over stretches just long enough that jitter is under 0.1 % of each."""
+        turns = int(np.clip(np.ceil(1400 * self.jitter / self.period), 1, max(self.revolutions // 2, 1)))
+        return self.rate * turns / (self.marks[turns:] - self.marks[:-turns])
+
+    def speed_spread(self) -> float:
+        return float(np.ptp(self.speeds_hz())) / self.hz
+
+    def phase_variance(self, weights: Floats) -> float:
+        """What the timing of the edges adds to the variance of a phase averaged over the inner marks, rad²."""
+        shares = weights / weights.sum()
+        if self.slips is None:
+            variance = self.jitter**2 * float(shares @ shares)
+        else:
+            # Rounding errors are a sawtooth of the true time, whose Fourier series gives their mean square.
+            # They cancel as the edges slide over the samples, and do not if a turn is a whole number of them.
+            slide = np.exp(2j * np.pi * (self.marks[1:-1] % 1))
+            series = sum(abs(shares @ slide**order) ** 2 / order**2 for order in range(1, 9)) / (2 * np.pi**2)
+            variance = max(float(series), _STEP_VARIANCE / (1 + self.slips) ** 2)
+        return variance * (2 * np.pi / self.period) ** 2
+
+
+def follow_shaft(turns: Turns) -> Rotation:
+    """Smooth the edges no further than their own scatter allows, and fill in the missed ones."""
+    numbers = turns.numbers - turns.numbers[0]
+    single = np.diff(turns.times)[np.diff(numbers) == 1]
+    if turns.stepped:
+        variance = _STEP_VARIANCE
+        slips = int(np.sum(np.abs(single - np.median(single)) > 0.5))
+    else:
+        # Third differences leave out the speed and its trend, and hold 20 times the variance of an edge.
+        variance = float(np.median(np.abs(np.diff(single, 2))) / 0.6745) ** 2 / 20 if len(single) > 8 else 0.0
+        slips = None
+    times = _without_strays(numbers.astype(np.float64), turns.times, variance)
+    return Rotation(_smooth(times, variance), turns.rate, variance**0.5, slips)
+
+
+def steady_part(rotation: Rotation) -> Rotation:
+    """All of a record, or its longest steady stretch if it also holds a start or a stop."""
+    if rotation.speed_spread() <= _WIDEST_SPREAD:
+        return rotation
+    speeds = np.log(rotation.speeds_hz())
+    start, stop = 0, 0
+    for centre in np.quantile(speeds, np.linspace(0.02, 0.98, 49)):
+        ends = np.flatnonzero(np.diff(np.abs(speeds - centre) <= _STEADY_SPREAD / 2, prepend=0, append=0))
+        if len(ends) and (lengths := ends[1::2] - ends[::2]).max() > stop - start:
+            start, stop = ends[2 * np.argmax(lengths) :][:2]
+    if stop - start < max(0.25 * len(speeds), 8):
+        return rotation
+    start, stop = (end + (rotation.revolutions - len(speeds)) // 2 for end in (start, stop))
+    return Rotation(rotation.marks[start : stop + 1], rotation.rate, rotation.jitter, rotation.slips)
+
+
+def _without_strays(numbers: Floats, times: Floats, variance: float) -> Floats:
+    """The mark in every turn. One that is out of line with its neighbours was a glint beside the real one."""
+    for _ in range(2 if len(times) > 16 else 0):
+        share = (numbers[1:-1] - numbers[:-2]) / (numbers[2:] - numbers[:-2])
+        off = np.abs(times[1:-1] - times[:-2] - share * (times[2:] - times[:-2])) / np.diff(numbers)[1:]
+        around = np.pad(off, 3, mode="reflect")
+        limit = max(6 * float(np.median(off)), 6 * variance**0.5, 0.002 * float(np.median(np.diff(times))))
+        stray = (off > limit) & (off >= np.maximum(around[2:-4], around[4:-2]))
+        stray &= off > 3 * np.minimum(around[:-6], around[6:])
+        keep = np.concatenate(([True], ~stray, [True]))
+        numbers, times = numbers[keep], times[keep]
+    return np.interp(np.arange(numbers[-1] + 1), numbers, times)
+
+
+def _smooth(times: Floats, variance: float) -> Floats:
+    """The simplest curve that misses the edges by no more than their scatter: a polynomial, then cosines."""
+    count = len(times)
+    allowed = variance * count * (1.05 + 1 / count**0.5)
+    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, count), 3)
+    for terms in (2, 3, 4):
+        part = basis[:, :terms]
+        curve = part @ np.linalg.solve(part.T @ part, part.T @ times)
+        if np.sum((times - curve) ** 2) <= allowed:
+            return np.asarray(curve)
+    spectrum = np.fft.rfft(np.concatenate((times - curve, (times - curve)[::-1])))
+    beyond = np.cumsum(np.abs(spectrum[::-1]) ** 2)[::-1] / (2 * count)
+    # Half as many cosines again as just fit: a wander that is smoothed away would cost amplitude.
+    spectrum[int(1.5 * np.sum(beyond > allowed)) + 2 :] = 0
+    return np.asarray(curve + np.fft.irfft(spectrum)[:count])

@@ -1,0 +1,87 @@
+"""When to start averaging a live run, and when to stop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.errors import SignalError
+from dsp.reading import Reading
+from dsp.rotation import follow_shaft
+from dsp.samples import Signal
+from dsp.tach import find_turns
+
+WINDOW_S = 6.0
+"""How much of the latest tach signal `check_speed` likes to see. At 90 rpm it needs 4 s."""
+TARGET = 0.01
+"""Averaging aims at a u95 of this share of the largest 1X."""
+LONGEST_S = 60.0
+
+_SHORTEST_WINDOW_S = 2.0
+_WANDER = 0.024
+_CREEP_A_SECOND = 0.002
+_FEWEST_TURNS = 20
+_SHORTEST_S = 4.0
+_LONGEST_FOR_NOISE_S = 20.0
+
+
+@dataclass(frozen=True)
+class Speed:
+    steady: bool
+    rpm: float | None
+    """The latest speed; None without a usable tach."""
+    message: str
+    """What is going on, for the technician."""
+
+
+@dataclass(frozen=True)
+class Averaging:
+    done: bool
+    progress: float
+    """From 0 to 1. It may fall back, as when a neighbour shows itself."""
+    message: str
+
+
+def check_speed(tach: Signal, rate: float) -> Speed:
+    """Whether the speed is steady, from the last WINDOW_S seconds of the tach or as much as there is."""
+    try:
+        turns = find_turns(tach, rate)
+    except SignalError as error:
+        return Speed(False, None, str(error))
+    rotation = follow_shaft(turns)
+    if len(tach) - turns.times[-1] > 4 * float(np.diff(rotation.marks)[-1]):
+        return Speed(False, None, "The tach's pulses have stopped. Check the machine and the tach.")
+    speeds = rotation.speeds_hz()
+    rpm = 60 * float(speeds[-1])
+    rise = float(speeds[-1] - speeds[0]) / rotation.hz
+    one_way = abs(rise) > 0.9 * rotation.speed_spread()
+    # The tail of a spin-up goes one way, and wander turns back.
+    if rotation.speed_spread() > _WANDER or (one_way and abs(rise) > _CREEP_A_SECOND * rotation.seconds):
+        change = ("rising" if rise > 0 else "falling") if one_way else "changing"
+        return Speed(False, rpm, f"The speed is still {change}.")
+    if rotation.seconds < _SHORTEST_WINDOW_S:
+        return Speed(False, rpm, "Watching the speed.")
+    return Speed(True, rpm, "The speed is steady.")
+
+
+def check_averaging(reading: Reading, seconds: float, reference: Sequence[float] | None = None) -> Averaging:
+    """Whether a reading of the `seconds` recorded so far is good enough.
+
+    `reference` has an amplitude for each channel, such as its 1X as found, so that a smooth check run ends as
+    soon as a rough one. Without it the channels are compared with the largest, and should share a unit.
+    """
+    amplitudes = np.abs(reading.vectors)
+    scale = amplitudes.max() if reference is None else np.maximum(amplitudes, reference)
+    excess = float(np.max(reading.u95 / np.maximum(TARGET * scale, 1e-100)))
+    least = max(_SHORTEST_S, _FEWEST_TURNS * 60 / reading.rpm)
+    # Noise falls with the root of the time.
+    for_noise = min(seconds * min(excess, 1e3) ** 2, max(_LONGEST_FOR_NOISE_S, 2 * least))
+    needed = min(max(least, for_noise, reading.seconds_needed or 0), LONGEST_S)
+    if seconds >= needed:
+        enough = excess <= 1 and reading.seconds_needed is None
+        return Averaging(
+            True, 1.0, "The reading is good." if enough else "Averaging longer would gain little."
+        )
+    if reading.seconds_needed:
+        return Averaging(False, seconds / needed, "Averaging longer, to separate a neighbouring machine.")
+    return Averaging(False, seconds / needed, "Averaging.")

@@ -1,0 +1,74 @@
+"""The one pass over all of a channel's samples: thin them to a few dozen a turn, and note their extremes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.samples import CHUNK, Floats, Signal, not_a_number, read
+
+_POINTS_A_TURN = 32
+
+
+@dataclass
+class Extremes:
+    """The lowest and highest sample so far, each with the bounds of a chunk that holds it."""
+
+    low: float = np.inf
+    high: float = -np.inf
+    low_in: tuple[int, int] = (0, 0)
+    high_in: tuple[int, int] = (0, 0)
+
+
+@dataclass(frozen=True)
+class Thinning:
+    """A triangular mean over 2 × `step` samples, taken every `step`.
+
+    It shifts no phase, and what would fold onto the 1X is cut a thousandfold or more.
+    """
+
+    step: int
+
+    @classmethod
+    def for_period(cls, samples: float) -> "Thinning":
+        return cls(max(int(samples / _POINTS_A_TURN), 1))
+
+    def times(self, start: float, stop: float, length: int) -> Floats:
+        """The times, in samples, of the points from `start` up to `stop` in a record of `length` samples."""
+        if self.step == 1:
+            return np.arange(max(np.ceil(start), 0), min(np.ceil(stop), length), dtype=np.float64)
+        first, last = (np.ceil((time + 0.5) / self.step) for time in (start, stop))
+        return np.arange(max(first, 1), min(last, length // self.step), dtype=np.float64) * self.step - 0.5
+
+    def gain(self, cycles_a_sample: Floats) -> Floats:
+        if self.step == 1:
+            return np.ones_like(cycles_a_sample)
+        lags = np.arange(self.step) + 0.5
+        kernel = 2 * (1 - lags / self.step) / self.step
+        return np.asarray(np.cos(2 * np.pi * np.outer(cycles_a_sample, lags)) @ kernel)
+
+    def read(self, signal: Signal, name: str, times: Floats, extremes: Extremes) -> Floats:
+        step = self.step
+        if step == 1:
+            return _watched(signal, name, int(times[0]), int(times[-1]) + 1, extremes)
+        start, blocks = round(times[0] + 0.5) - step, len(times) + 1
+        ramp = (np.arange(step) + 0.5) / step**2
+        slopes = np.stack((ramp, ramp[::-1]), axis=1)
+        sums = np.empty((blocks, 2))
+        at_once = max(CHUNK // step, 1)
+        for first in range(0, blocks, at_once):
+            last = min(first + at_once, blocks)
+            samples = _watched(signal, name, start + first * step, start + last * step, extremes)
+            np.matmul(samples.reshape(-1, step), slopes, out=sums[first:last])
+        return sums[:-1, 0] + sums[1:, 1]
+
+
+def _watched(signal: Signal, name: str, start: int, stop: int, extremes: Extremes) -> Floats:
+    samples = read(signal, start, stop)
+    low, high = float(samples.min()), float(samples.max())
+    if not np.isfinite(high - low):
+        raise not_a_number(name, samples, start)
+    if low < extremes.low:
+        extremes.low, extremes.low_in = low, (start, stop)
+    if high > extremes.high:
+        extremes.high, extremes.high_in = high, (start, stop)
+    return samples
