@@ -149,12 +149,11 @@ class Machine:
         return np.asarray(bent * run.scatter[:, None], dtype=complex)
 
     def _as_found_levels(self, hidden: Sequence[_Spot]) -> Reals:
-        """For each sensor, the rms 1X of all that point its way; for an axial one, half the lesser radial."""
+        """For each sensor, the rms 1X of all that point its way."""
         design = self.design
         sizes = np.abs(self._linear(design.rotor, self._loads(hidden), np.array([design.rpm]))[:, 0])
         ways = np.array([sensor.direction for sensor in design.sensors])
-        level = {way: math.sqrt(np.mean(sizes[ways == way] ** 2)) for way in set(ways) - {"axial"}}
-        return np.array([level.get(way, min(level.values()) / 2) for way in ways])
+        return np.sqrt([np.mean(sizes[ways == way] ** 2) for way in ways])
 
     def _draw_harmonics(self, rng: np.random.Generator) -> Vectors:
         sizes = [
