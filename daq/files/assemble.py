@@ -1,0 +1,186 @@
+"""Columns of numbers, from any format, become a Recording on a uniform grid."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from daq.channel import Channel
+from daq.files.clock import FEW_SAMPLES, BadClock, Clock, Floats, Indices, fit_clock, resample
+from daq.files.failure import Refusal, check_channels, check_values, excerpt
+from daq.files.options import ReadOptions
+from daq.files.roles import Column, Roles, assign_roles
+from daq.files.units import seconds_per
+from daq.recording import Recording
+
+_SLOWEST_UNLABELLED_HZ = 60
+"""Milliseconds at 51.2 kHz look like seconds at 51.2 Hz."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """What a reader found. The columns have one length, and NaN where a value is missing."""
+
+    columns: Sequence[Column]
+    rate: float | None = None
+    """As the file's header states it."""
+    place: Callable[[int], str] = lambda row: f"sample {row + 1}"
+    notes: tuple[str, ...] = ()
+    gaps: tuple[int, ...] = ()
+    empty_row: str = ""
+    """The place of the first empty row among the samples."""
+
+
+def assemble(path: Path, sheet: Sheet, options: ReadOptions) -> Recording:
+    if not sheet.columns or not len(sheet.columns[0].values):
+        raise Refusal("there are no samples in the file. Record or export it again.")
+    roles = assign_roles(sheet.columns, options)
+    if not roles.channels:
+        raise Refusal(
+            "there is a time column but no channel. If that column is a signal, give --time-column none."
+        )
+    check_channels(len(roles.channels))
+    channels = tuple(
+        Channel(column.name or str(number), unit=column.any_unit)
+        for number, column in enumerate(roles.channels, 1)
+    )
+    notes = list(sheet.notes)
+    timer = roles.time or roles.index
+    if timer is None and not any(isinstance(column.values, np.ndarray) for column in roles.channels):
+        rate = settle_rate(sheet.rate, options, notes)
+        return Recording(path, channels, tuple(c.values for c in roles.channels), rate, notes=tuple(notes))
+
+    check_values(len(sheet.columns) * len(sheet.columns[0].values))
+    used = [*roles.channels, *([timer] if timer else [])]
+    arrays = [np.asarray(column.values[:], dtype=float) for column in used]
+    rows, gaps = _complete_rows(arrays, sheet, notes)
+    if len(rows) < len(arrays[0]):
+        arrays = [values[rows] for values in arrays]
+    sheet = replace(sheet, gaps=gaps, place=lambda row, place=sheet.place: place(int(rows[row])))  # type: ignore[misc]
+    signals, found = arrays[: len(channels)], sheet.rate
+    if timer is None:
+        if sheet.empty_row:
+            notes.append(f"Empty rows, the first at {sheet.empty_row}, were taken to hold no sample.")
+    elif clock := _read_clock(timer, arrays[-1], sheet, options, notes):
+        gaps = clock.gaps
+        if roles.time:
+            found = _clock_rate(roles.time, arrays[-1][0], clock.step, sheet, options, notes)
+        if clock.places is not None and roles.time:
+            signals, gaps = resample(signals, clock.places, gaps)
+            notes.append(
+                f"The clock wanders by {clock.wander:.0f} samples, so the signals were resampled evenly."
+            )
+    rate = settle_rate(found, options, notes, _why_no_rate(roles))
+    return Recording(path, channels, tuple(signals), rate, gaps, notes=tuple(notes))
+
+
+def settle_rate(found: float | None, options: ReadOptions, notes: list[str], cause: str = "") -> float:
+    if found is not None and not 1e-9 < found < 1e15:
+        found = None
+    if options.rate is None:
+        if found is None:
+            raise Refusal(cause or "the file does not state its sample rate. Give it with --rate HZ.")
+        return float(f"{found:.12g}")
+    if found is not None and abs(options.rate / found - 1) > 0.005:
+        notes.append(f"The file's own rate is {found:.6g} Hz; {options.rate:g} Hz was used, as asked.")
+    return float(options.rate)
+
+
+def _why_no_rate(roles: Roles) -> str:
+    if roles.index and not roles.time:
+        return (
+            "a column counts the samples, but nothing gives their rate. Give it with --rate HZ; "
+            "if that column is a time, give --time-unit."
+        )
+    return "there is no time column, and no sample rate is stated. Give it with --rate HZ, or name the --time-column."
+
+
+def _complete_rows(
+    arrays: Sequence[Floats], sheet: Sheet, notes: list[str]
+) -> tuple[Indices, tuple[int, ...]]:
+    """The rows that have every value, and the gaps that the others leave among them."""
+    complete = np.ones(len(arrays[0]), bool)
+    for values in arrays:
+        complete &= np.abs(values) < 1e30  # instruments write 9.9e37 for an overrange
+    rows = np.flatnonzero(complete)
+    lacking = len(complete) - len(rows)
+    if lacking:
+        where = sheet.place(int(np.argmin(complete)))
+        if not len(rows):
+            raise Refusal(
+                f"{where}: no row has a number for every channel. Remove the columns that have none."
+            )
+        others = f", as in {lacking - 1:,} more rows" if lacking > 1 else ""
+        notes.append(
+            f"A value is missing or unreadable at {where}{others}. No reading spans a missing value."
+        )
+    gaps = np.union1d(np.flatnonzero(np.diff(rows) > 1) + 1, np.searchsorted(rows, sheet.gaps))
+    return rows, tuple(int(gap) for gap in gaps if 0 < gap < len(rows))
+
+
+def _read_clock(
+    column: Column, times: Floats, sheet: Sheet, options: ReadOptions, notes: list[str]
+) -> Clock | None:
+    title = f"column '{excerpt(column.name)}'" if column.name else "the time column"
+    try:
+        clock = fit_clock(_past_midnight(times) if column.stamps else times, sheet.gaps)
+    except BadClock as fault:
+        problem = f"{sheet.place(fault.sample)}: {title} {fault.cause}."
+        if "backwards" in fault.cause:
+            raise Refusal(
+                f"{problem} Keep one run to a file, with its rows in order; "
+                "if that column is not the time, give --time-column."
+            ) from None
+        if options.rate is None and sheet.rate is None:
+            raise Refusal(f"{problem} Give the rate with --rate HZ.") from None
+        notes.append(f"Lost samples would go unseen: {title} {fault.cause}.")
+        return None
+    jumps = sorted(set(clock.gaps) - set(sheet.gaps))
+    if jumps:
+        others = f" and at {len(jumps) - 1:,} more places" if len(jumps) > 1 else ""
+        notes.append(f"Samples are missing before {sheet.place(jumps[0])}{others}. No reading spans a gap.")
+    return clock
+
+
+def _past_midnight(seconds: Floats) -> Floats:
+    """Stamps start again each day, or each hour where a spreadsheet kept only minutes and seconds."""
+    period = 3600 if seconds.max() < 3600 else 86400
+    return seconds + period * np.r_[0, np.cumsum(np.diff(seconds) < -0.9 * period)]
+
+
+def _clock_rate(
+    column: Column, first: float, step: float, sheet: Sheet, options: ReadOptions, notes: list[str]
+) -> float:
+    asked = None if column.stamps else seconds_per(options.time_unit or "")
+    scale = asked or column.seconds or _guess_scale(column, first, step, options.rate or sheet.rate, notes)
+    rate = 1 / (step * scale)
+    if sheet.rate is None or asked:
+        return rate
+    if abs(sheet.rate / rate - 1) < 1e-5 or len(column.values) < FEW_SAMPLES:
+        return sheet.rate
+    if abs(sheet.rate / rate - 1) > 0.03 and options.rate is None:
+        notes.append(
+            f"The header states {sheet.rate:.6g} Hz, but the time column shows {rate:.6g} Hz, which was used."
+        )
+    return rate
+
+
+def _guess_scale(column: Column, first: float, step: float, known: float | None, notes: list[str]) -> float:
+    """Seconds for each unit of a time column that names none."""
+    scales = (1.0, 1e-3, 1e-6, 1e-9)
+    if known:
+        return min(scales, key=lambda scale: abs(np.log(known * step * scale)))
+    for scale in scales:
+        if 1e9 < first * scale < 4e9 and 1e-6 < step * scale < 0.1 and (scale < 1 or step < 0.1):
+            return scale  # counted from 1970
+    spreadsheet_days = 30_000 < first < 80_000 and step < 1e-6
+    if step > 1 / _SLOWEST_UNLABELLED_HZ or spreadsheet_days:
+        title = f"column '{excerpt(column.name)}'" if column.name else "the time column"
+        raise Refusal(
+            f"{title} names no unit, and steps by {step:.6g}, which is unlikely in seconds. "
+            "Give --time-unit s, ms, us, ns or d, or the rate with --rate HZ."
+        )
+    if step > 1 / 260:
+        notes.append(f"The time column names no unit. It was read as seconds, which gives {1 / step:.6g} Hz.")
+    return 1.0

@@ -1,0 +1,59 @@
+"""Finds what separates the cells of a text table, and splits lines by it."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+from daq.files.cells import DATE, is_value
+
+SPACES = " "
+"""As a delimiter: any run of white space."""
+
+_WORD = re.compile(rf'"([^"]*)"|((?:{DATE} )?\d\d?:\d\d:\S+(?: [AP]M\b)?|[^ \t]+)')
+_TRAILING_UNIT = re.compile(r"(?<=\d)\s*(?:[^\W\d_]{1,6}|°|\")$")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells without quotes or padding, and without the empty ones at the end."""
+    if delimiter == SPACES:
+        cells = [quoted or bare for quoted, bare in _WORD.findall(line)]
+    elif '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(delimiter)
+    else:
+        cells = line.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def find_delimiter(lines: Sequence[str], decimal: str | None) -> str:
+    """Judged by the last of the lines, since titles and headings come first."""
+    body = [line for line in lines[-400:] if re.search(r"\d", line) and not is_comment(line)][-60:]
+    if not body:
+        body = [line for line in lines if line.strip()][-1:]
+    candidates = [";", "\t", "|", ",", SPACES]
+    if decimal == "," and not any('"' in line for line in body):
+        candidates.remove(",")
+    # The first of equals wins: `1,5;2,5` is two numbers, and `1, 2` is not the number `1,`.
+    return max(candidates, key=lambda delimiter: _fit(body, delimiter))
+
+
+def _fit(lines: Sequence[str], delimiter: str) -> float:
+    """How many of the lines fall into values, each counted by the share of its cells that are values."""
+    score = 0.0
+    for line in lines:
+        cells = [cell for cell in split(line[:4000], delimiter) if cell]
+        if len(cells) > 1 or (cells and (delimiter == SPACES or delimiter in line.replace(cells[0], ""))):
+            values = sum(is_value(_TRAILING_UNIT.sub("", cell)) for cell in cells)
+            certain = delimiter in ";\t|" and len(cells) > 1 and values > 0
+            score += 1.0 if certain else values / len(cells) + (0.001 if len(cells) > 1 else 0)
+            score += 0.002 * certain
+    return score
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "%", "//")) and not line.lstrip().startswith("#N")

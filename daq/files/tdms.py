@@ -1,0 +1,162 @@
+"""TDMS through npTDMS: our own runs, and those of LabVIEW, SignalExpress and DAQmx."""
+
+import logging
+from collections import Counter
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from nptdms import TdmsFile
+from nptdms.log import log_manager
+from numpy.typing import NDArray
+
+from daq.files import stored
+from daq.files.assemble import Sheet, assemble, settle_rate
+from daq.files.failure import Refusal, check_channels, excerpt
+from daq.files.lazy import LazySignal
+from daq.files.options import Progress, ReadOptions, choose
+from daq.files.roles import Column
+from daq.files.tdms_segments import Head, sound_length
+from daq.files.units import normalise, seconds_per
+from daq.recording import Recording
+
+_LARGE_CHUNK = 1 << 16
+_MOST_SCALES = 100
+
+# npTDMS prints its log on standard error.
+log_manager.set_level(logging.CRITICAL)
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    with ExitStack() as stack:
+        file = stack.enter_context(path.open("rb"))
+        size = path.stat().st_size
+        whole, usable = sound_length(file, size, progress)
+        if not usable:
+            raise Refusal("the recording was cut short before its first sample. Record it again.")
+        # Given a file and not a path, npTDMS passes over an index file, which may be stale.
+        tdms = TdmsFile.open(Head(file, usable))
+        notes = (
+            [] if whole == size else ["The recording was cut short or is damaged; its sound part was read."]
+        )
+        if stored.FORMAT_KEY in tdms.properties:
+            stored.check_format(tdms.properties[stored.FORMAT_KEY])
+            if whole < usable:  # the piece of a segment holds the first channels only
+                tdms = TdmsFile.open(Head(file, whole or usable))
+            recording = _own(path, tdms, options, notes)
+        else:
+            recording = assemble(path, _foreign(path, tdms, options, notes), options)
+        properties = {key: str(value) for key, value in tdms.properties.items() if key != stored.FORMAT_KEY}
+        return replace(recording, properties=properties, close=stack.pop_all().close)
+
+
+def _own(path: Path, tdms: Any, options: ReadOptions, notes: list[str]) -> Recording:
+    group = tdms.groups()[0]
+    found = group.channels()
+    check_channels(len(found))
+    length = min(map(len, found), default=0)
+    if not length:
+        raise Refusal("the recording was cut short before its first sample. Record it again.")
+    rate = settle_rate(_rate(found[0]), options, notes)
+    marks = {int(value) for key, value in group.properties.items() if key.startswith(stored.GAP_PREFIX)}
+    gaps = tuple(sorted(gap for gap in marks if 0 < gap < length))
+    return Recording(
+        path,
+        tuple(stored.restore(channel.properties) for channel in found),
+        tuple(_signal(path, channel, length) for channel in found),
+        rate,
+        gaps,
+        frozenset(row for row, channel in enumerate(found) if channel.properties.get(stored.OVERLOAD_KEY)),
+        (*notes, *stored.gap_notes(gaps, rate)),
+    )
+
+
+def _foreign(path: Path, tdms: Any, options: ReadOptions, notes: list[str]) -> Sheet:
+    found = _choose_group(tdms, options.part)
+    check_channels(len(found) - 1)
+    for channel in found:
+        if str(channel.properties.get("wf_xunit_string", "")).lower() == "hz":
+            raise Refusal(
+                f"'{excerpt(channel.name)}' is a spectrum. Balancing needs the time record: export that."
+            )
+    # The fastest channels are the waveforms; slow ones beside them are temperatures, speeds or results.
+    longest = max(found, key=len)
+    rates = Counter(_rate(channel) for channel in found if 2 * len(channel) > len(longest))
+    rate = max(rates, key=lambda each: (each is not None, rates[each]))
+    kept = [
+        channel for channel in found if 2 * len(channel) > len(longest) and _rate(channel) in (rate, None)
+    ]
+    if others := [f"'{excerpt(channel.name)}'" for channel in found if not any(channel is k for k in kept)]:
+        notes.append(f"Left out, having another rate or far fewer samples: channel {', '.join(others[:8])}.")
+    length = min(map(len, kept))
+    if length < max(map(len, kept)):
+        notes.append(f"The channels differ in length; the first {length:,} samples of each were read.")
+    columns = [
+        Column(channel.name, _signal(path, channel, length), _unit(channel), channel.dtype.kind == "M")
+        for channel in kept
+    ]
+    if rate is not None:
+        _check_starts(kept, rate, notes)
+    return Sheet(columns, rate, notes=tuple(notes))
+
+
+def _choose_group(tdms: Any, wanted: str | None) -> list[Any]:
+    groups = {
+        group.name: [each for each in group.channels() if _has_samples(each)] for group in tdms.groups()
+    }
+    groups = {name: channels for name, channels in groups.items() if channels}
+    if not groups:
+        raise Refusal("there are no samples in the file. Record or export it again.")
+    if wanted is None:
+        # SignalExpress adds thinned copies for its own graphs, and many programs a small group of settings.
+        longest = {name: max(map(len, channels)) for name, channels in groups.items()}
+        groups = {
+            name: channels
+            for name, channels in groups.items()
+            if longest[name] == max(longest.values()) or ("Decimated" not in name and longest[name] > 64)
+        }
+    return list(groups.values())[choose(list(groups), wanted, "group")]
+
+
+def _has_samples(channel: Any) -> bool:
+    # npTDMS makes a list of this length before it looks at any scale.
+    if int(channel.properties.get("NI_Number_Of_Scales", 0)) > _MOST_SCALES:
+        raise Refusal(f"the scaling of channel '{excerpt(channel.name)}' is damaged. Copy the file again.")
+    return len(channel) > 0 and channel.dtype.kind in "biufM"
+
+
+def _check_starts(channels: list[Any], rate: float, notes: list[str]) -> None:
+    starts = [each.properties["wf_start_time"] for each in channels if "wf_start_time" in each.properties]
+    if len(starts) > 1 and (spread := (max(starts) - min(starts)) / np.timedelta64(1, "s")) > 1 / rate:
+        notes.append(
+            f"The channels' start times differ by {spread:.3g} s. They were read as starting together; "
+            "if they did not, the phases are wrong."
+        )
+
+
+def _rate(channel: Any) -> float | None:
+    properties = channel.properties
+    step = float(properties.get("wf_increment", 0)) * (
+        seconds_per(str(properties.get("wf_xunit_string"))) or 1
+    )
+    # LabVIEW writes an increment of 1 for data that has no timing.
+    return float(f"{1 / step:.12g}") if step > 0 and step != 1 else None
+
+
+def _unit(channel: Any) -> str:
+    properties = channel.properties
+    return normalise(str(properties.get("unit_string") or properties.get("NI_UnitDescription") or ""))
+
+
+def _signal(path: Path, channel: Any, length: int) -> LazySignal:
+    origin = channel.read_data(0, 1)[0] if channel.dtype.kind == "M" else None
+
+    def fetch(start: int, stop: int) -> NDArray[Any]:
+        values: NDArray[Any] = channel.read_data(start, stop - start)
+        return values if origin is None else (values - origin) / np.timedelta64(1, "s")
+
+    # npTDMS reads whole chunks, so slicing a file that was written in one piece would take quadratic time.
+    chunk = len(next(iter(channel.data_chunks())))
+    return LazySignal(path, channel.name, length, fetch, chunk if chunk > _LARGE_CHUNK else 0)
