@@ -21,3 +21,6 @@ MAX_SHEET_CELLS = 12 * 10**6
 """In the rectangle that holds every cell of a sheet."""
 
 MAX_TDMS_SEGMENTS = 500_000
+
+MAX_LVM_BYTES = 300 * 10**6
+"""lvm_read holds every value as a Python object, at about six times its size on disk."""

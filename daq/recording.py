@@ -1,5 +1,7 @@
 """A recorded file, whatever its format."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -10,6 +12,12 @@ from numpy.typing import NDArray
 
 from daq.channel import Channel
 from daq.errors import FileError
+
+_UNIT = re.compile(r" ?[(\[][^(\[]*[)\]]$")
+
+
+def _fold(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Signal(Protocol):
@@ -28,8 +36,10 @@ class _Window:
         return len(self.span)
 
     def __getitem__(self, part: slice, /) -> NDArray[Any]:
-        start, stop, step = part.indices(len(self))
-        return self.signal[self.span.start + start : self.span.start + stop][::step]
+        wanted = self.span[part]
+        if not wanted:
+            return self.signal[0:0]
+        return self.signal[min(wanted[0], wanted[-1]) : max(wanted[0], wanted[-1]) + 1][:: wanted.step]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +69,22 @@ class Recording:
         self.close()
 
     def index(self, channel: str) -> int:
-        """Find a channel by its name, or by its number from 1."""
+        """Find a channel by its name, with or without the unit in brackets, or by its number from 1."""
         names = [each.name for each in self.channels]
         wanted = channel.strip()
-        if wanted in names:
+        if names.count(wanted) == 1:
             return names.index(wanted)
-        folded = [name.casefold() for name in names]
-        if folded.count(wanted.casefold()) == 1:
-            return folded.index(wanted.casefold())
-        if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-            return int(wanted) - 1
+        folded = [_fold(name) for name in names]
+        numbers = [str(number) for number in range(1, len(names) + 1)]
+        bare = [_UNIT.sub("", name) for name in folded]
+        for spellings in (folded, numbers, bare):
+            if spellings.count(_fold(wanted)) == 1:
+                return spellings.index(_fold(wanted))
         listed = ", ".join(f"{number} ({name})" for number, name in enumerate(names, 1))
+        if _fold(wanted) in folded + bare:
+            raise FileError(
+                f"{self.path}: several channels are called '{channel}'. Give the number of one: {listed}."
+            )
         raise FileError(f"{self.path}: there is no channel '{channel}'. Name one of {listed}.")
 
     def unbroken(self) -> tuple[Signal, ...]:

@@ -38,7 +38,7 @@ SUFFIXES = tuple(_READERS)
 
 
 class _Interrupted(BaseException):
-    """Carries an exception of the caller's own, such as a cancellation, past the handler for damaged files."""
+    """Carries the caller's own exception, such as a cancellation, past the handler for damaged files."""
 
 
 def open_recording(

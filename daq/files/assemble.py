@@ -30,12 +30,14 @@ class Sheet:
     gaps: tuple[int, ...] = ()
     empty_row: str = ""
     """The place of the first empty row among the samples."""
+    waveforms: bool = False
+    """The format keeps time apart from the channels, so a column is not the time merely because it rises."""
 
 
 def assemble(path: Path, sheet: Sheet, options: ReadOptions) -> Recording:
     if not sheet.columns or not len(sheet.columns[0].values):
         raise Refusal("there are no samples in the file. Record or export it again.")
-    roles = assign_roles(sheet.columns, options)
+    roles = assign_roles(sheet.columns, options, sheet.waveforms)
     if not roles.channels:
         raise Refusal(
             "there is a time column but no channel. If that column is a signal, give --time-column none."
@@ -93,7 +95,9 @@ def _why_no_rate(roles: Roles) -> str:
             "a column counts the samples, but nothing gives their rate. Give it with --rate HZ; "
             "if that column is a time, give --time-unit."
         )
-    return "there is no time column, and no sample rate is stated. Give it with --rate HZ, or name the --time-column."
+    return (
+        "there is no time column and no sample rate. Give the rate with --rate HZ, or name the --time-column."
+    )
 
 
 def _complete_rows(
@@ -146,7 +150,7 @@ def _read_clock(
 def _past_midnight(seconds: Floats) -> Floats:
     """Stamps start again each day, or each hour where a spreadsheet kept only minutes and seconds."""
     period = 3600 if seconds.max() < 3600 else 86400
-    return seconds + period * np.r_[0, np.cumsum(np.diff(seconds) < -0.9 * period)]
+    return seconds + period * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -0.9 * period)
 
 
 def _clock_rate(

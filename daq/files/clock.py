@@ -134,12 +134,12 @@ def _lasting(excess: Floats, least: Floats, window: int) -> Indices:
 
 
 def _largest_nearby(jumps: Indices, excess: Floats, window: int) -> Indices:
-    """Jitter next to a loss looks lasting too. Of neighbours, keep the largest and any that is clearly one."""
+    """Jitter next to a loss looks lasting too. Of neighbours, keep the largest and any clear loss."""
     if not len(jumps):
         return jumps
     starts = np.r_[True, np.diff(jumps) > window]
     largest = np.maximum.reduceat(excess[jumps], np.flatnonzero(starts))[np.cumsum(starts) - 1]
-    return jumps[excess[jumps] >= np.minimum(largest, 1 + 4 * np.median(np.abs(excess)))]
+    return np.compress(excess[jumps] >= np.minimum(largest, 1 + 4 * np.median(np.abs(excess))), jumps)
 
 
 def _pooled_line(at: Floats, stamps: Floats, stretch: Indices) -> tuple[float, Floats]:

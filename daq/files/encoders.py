@@ -123,7 +123,7 @@ class Wav:
     def append(self, piece: Piece) -> None:
         self._gaps += [index for index, _ in piece.gaps]
         self._overload |= piece.overload
-        # The header goes first: a gap is on record before the samples after it, and readers forgive a short file.
+        # The header goes first: a gap is noted before the samples after it, and readers forgive a short file.
         head = self._head(piece.first + piece.samples.shape[1])
         self._file.seek(0)
         self._file.write(head)

@@ -122,7 +122,7 @@ def _headings(above: Sequence[Cells], columns: Sequence[int], delimiter: str) ->
 def _as_headings(row: Cells, width: int, delimiter: str) -> Cells:
     """Undo what writers do to a heading row: comment signs, guards against formulas, split names."""
     first = re.sub(r"^(?:#|%|//)+\s*(?=.)", "", row[0]) if row[0] != "#" or delimiter == SPACES else row[0]
-    cells = [re.sub(r"^'(?=[=+@'-])", "", cell) for cell in (first, *row[1:])]
+    cells: Cells = [re.sub(r"^'(?=[=+@'-])", "", cell) for cell in (first, *row[1:])]
     if delimiter == SPACES:
         cells = _rejoin(cells[1:] if first in ("#", "%", "//") and len(cells) > width else cells, width)
     if len(cells) == 1 < width and delimiter:

@@ -54,7 +54,7 @@ class Roles:
     index: Column | None
 
 
-def assign_roles(columns: Sequence[Column], options: ReadOptions) -> Roles:
+def assign_roles(columns: Sequence[Column], options: ReadOptions, waveforms: bool) -> Roles:
     wanted = options.time_column
     if wanted is not None and wanted.strip().lower() == "none":
         return Roles(tuple(column for column in columns if not column.stamps), None, None)
@@ -65,7 +65,7 @@ def assign_roles(columns: Sequence[Column], options: ReadOptions) -> Roles:
         times.append(columns[choose([column.name for column in columns], wanted, "column", "--time-column")])
     for column in columns:
         if column not in times:
-            role = _role(column, leading=not channels, timed=bool(times))
+            role = _role(column, leading=not channels and not waveforms, timed=bool(times))
             {"time": times, "index": indices, "channel": channels}[role].append(column)
     if not times and indices and options.time_unit:
         times, indices = indices, []
@@ -109,7 +109,7 @@ def _glance(column: Column) -> NDArray[Any]:
         values = column.values[:].astype(float, copy=False)
         values = values[np.isfinite(values)]
         return values[:: len(values) // 64 + 1]
-    return np.concatenate([column.values[at : at + 1] for at in range(0, length, length // 64)]).astype(float)
+    return np.array([column.values[at : at + 1][0] for at in range(0, length, length // 64)], float)
 
 
 def _rises(values: NDArray[Any]) -> bool:

@@ -98,7 +98,7 @@ def open_source(request: Request) -> Source:
             request.target, rate=rate, progress=None, **{k: options.get(k) for k in _TEXT_OPTIONS}
         )
 
-    # Like a device, a file keeps its true rate whatever is asked for. The request serves a file that has none.
+    # Like a device, a file keeps its true rate. The rate asked for serves only a file that has none.
     try:
         recording = opened(rate)
     except FileError as error:

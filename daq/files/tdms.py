@@ -99,7 +99,7 @@ def _foreign(path: Path, tdms: Any, options: ReadOptions, notes: list[str]) -> S
     ]
     if rate is not None:
         _check_starts(kept, rate, notes)
-    return Sheet(columns, rate, notes=tuple(notes))
+    return Sheet(columns, rate, notes=tuple(notes), waveforms=rate is not None)
 
 
 def _choose_group(tdms: Any, wanted: str | None) -> list[Any]:

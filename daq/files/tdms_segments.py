@@ -86,6 +86,6 @@ def _check(segments: int, objects: int, entries: int, metadata: int) -> None:
         )
     if segments > limits.MAX_TDMS_SEGMENTS or entries > _MOST_ENTRIES or metadata > _MOST_METADATA_BYTES:
         raise Refusal(
-            f"the file is in more pieces than the limit ({limits.MAX_TDMS_SEGMENTS:,} segments, fewer with many "
-            "channels). Defragment it in LabVIEW or DIAdem, or export a shorter stretch."
+            f"the file is in more pieces than the limit ({limits.MAX_TDMS_SEGMENTS:,} segments, "
+            "fewer with many channels). Defragment it in LabVIEW or DIAdem, or export a shorter stretch."
         )

@@ -26,10 +26,6 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     with closing(read_batches(path, options.encoding)) as batches:
         first = list(islice(batches, 2))
         head = "".join(text for text, _ in first).split("\n", _HEAD_LINES)[:_HEAD_LINES]
-        if head[0].startswith("LabVIEW Measurement"):
-            from daq.files import lvm
-
-            return lvm.read(path, options, progress)
         if not any(line.strip() for line in head):
             raise Refusal("the file is empty. Record or export it again.")
         decimal = decimal_mark(options.decimal)
@@ -91,7 +87,7 @@ class _Parser:
                 yield line_number, split(line, self._delimiter)
 
     def _plain_numbers(self, body: str, count: int) -> Floats | None:
-        """numpy's parser, ten times as fast as ours, for a batch that holds nothing but full rows of numbers."""
+        """numpy's far faster parser, for a batch that holds nothing but full rows of numbers."""
         columns, delimiter = self._layout.columns, self._delimiter
         if self._layout.stamps or len(columns) != columns[-1] + 1:
             return None

@@ -104,7 +104,7 @@ class Writer:
         self._waiting, self._gaps, self.samples_written = [], [], self._taken
         if self._file.tell() + 6 * samples.nbytes + 100_000 > self._encoder.most_bytes:
             raise Refusal(
-                f"the recording has reached the limit of {self._encoder.most_bytes / 1e9:.0f} GB for its format, "
+                f"the recording has reached its format's limit of {self._encoder.most_bytes / 1e9:.0f} GB, "
                 "and ends here. Record for less time or at a lower rate; .tdms holds the most."
             )
         self._encoder.append(piece)

@@ -1,0 +1,49 @@
+"""An archive of named NumPy arrays."""
+
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from numpy.lib import format as npy_format
+from numpy.typing import NDArray
+
+from daq import limits
+from daq.files.assemble import assemble
+from daq.files.failure import Refusal, check_bytes, check_values, excerpt
+from daq.files.npy import Pickled, check_header, fields
+from daq.files.options import Progress, ReadOptions
+from daq.files.variables import find_signals
+from daq.recording import Recording
+
+_MOST_ARRAYS = 10_000
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    variables: dict[str, NDArray[Any]] = {}
+    pickled, values = [], 0
+    with zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+        if len(members) > _MOST_ARRAYS:
+            raise Refusal(f"there are over {_MOST_ARRAYS:,} arrays. Save only the sensors and the tach.")
+        check_bytes(sum(member.file_size for member in members), limits.MAX_LOADED_BYTES)
+        for done, member in enumerate(members):
+            name = member.filename.removesuffix(".npy")
+            with archive.open(member) as file:
+                try:
+                    values += check_header(file, member.file_size)[0]
+                except Pickled:
+                    pickled.append(f"'{excerpt(name)}'")
+                    continue
+                check_values(values)
+                file.seek(0)
+                variables |= fields(name, npy_format.read_array(file, allow_pickle=False))
+            progress(done / len(members))
+    if pickled and not any(array.size > 1 for array in variables.values()):
+        raise Pickled
+    sheet = find_signals(variables, options.part)
+    if pickled:
+        sheet = replace(
+            sheet, notes=(f"Left out, since pickles are never loaded: {', '.join(pickled[:8])}.",)
+        )
+    return assemble(path, sheet, options)

@@ -1,0 +1,109 @@
+"""WAV, through soundfile. Whole-number samples are scaled so that full scale is 1."""
+
+import json
+import struct
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from daq.channel import Channel
+from daq.files import stored
+from daq.files.assemble import settle_rate
+from daq.files.failure import Refusal, check_channels
+from daq.files.lazy import LazySignal
+from daq.files.options import Progress, ReadOptions
+from daq.recording import Recording
+
+_UNCOMPRESSED = (1, 3, 0xFFFE)
+"""The format tags of PCM, float, and either in the extensible header."""
+_FRAMES_A_READ = 1 << 14
+_MOST_CHUNKS = 1000
+_LONGEST_DESCRIPTION = 1 << 22
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    with ExitStack() as stack:
+        file = stack.enter_context(path.open("rb"))
+        description, cut_short = _survey(file, path.stat().st_size)
+        file.seek(0)
+        sound = stack.enter_context(soundfile.SoundFile(_Seekable(file)))
+        check_channels(sound.channels)
+        if not sound.frames:
+            raise Refusal("there are no samples in the file. Record it again.")
+        notes = ["The recording was cut short; its sound part was read."] if cut_short else []
+        rate = settle_rate(float(description.get("rate", sound.samplerate)), options, notes)
+        if description:
+            channels = tuple(map(stored.restore, description["channels"]))
+            if len(channels) != sound.channels:
+                raise ValueError("its header disagrees with itself on the number of channels")
+        else:
+            full_scale = (-1.0, 1.0) if sound.subtype.startswith("PCM") else None
+            channels = tuple(Channel(str(row + 1), full_scale=full_scale) for row in range(sound.channels))
+        signals = tuple(
+            LazySignal(path, channel.name, sound.frames, partial(_fetch, sound, row))
+            for row, channel in enumerate(channels)
+        )
+        gaps = tuple(sorted({int(gap) for gap in description.get("gaps", ()) if 0 < gap < sound.frames}))
+        return Recording(
+            path,
+            channels,
+            signals,
+            rate,
+            gaps,
+            frozenset(row for row in range(sound.channels) if row in description.get("overload", ())),
+            (*notes, *stored.gap_notes(gaps, rate)),
+            {key: str(value) for key, value in description.get("properties", {}).items()},
+            stack.pop_all().close,
+        )
+
+
+class _Seekable:
+    """A file for libsndfile's callbacks, which print any exception that a wild offset raises in them."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.read, self.tell = file, file.read, file.tell
+        self.readinto = file.readinto  # type: ignore[attr-defined]
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        try:
+            return self._file.seek(offset, whence)
+        except (OSError, OverflowError, ValueError):
+            return self._file.seek(0, 2)
+
+
+def _fetch(sound: Any, row: int, start: int, stop: int) -> NDArray[np.float64]:
+    sound.seek(start)
+    sizes = (min(_FRAMES_A_READ, stop - at) for at in range(start, stop, _FRAMES_A_READ))
+    return np.concatenate([sound.read(size, always_2d=True)[:, row].copy() for size in sizes])
+
+
+def _survey(file: BinaryIO, size: int) -> tuple[dict[str, Any], bool]:
+    """Our own chunk, if it is there, and whether the file ends before its samples do."""
+    start = file.read(12)
+    if start[:4] not in (b"RIFF", b"RF64", b"RIFX") or start[8:] != b"WAVE":
+        raise Refusal("this is not a WAV file. Export it as uncompressed WAV.")
+    order = ">" if start.startswith(b"RIFX") else "<"
+    description: dict[str, Any] = {}
+    for _ in range(_MOST_CHUNKS):
+        if len(head := file.read(8)) < 8:
+            break
+        name, length = struct.unpack(f"{order}4sI", head)
+        end = file.tell() + length
+        if name == b"data":
+            return description, end > size and length != 2**32 - 1
+        if end > size:
+            break
+        if name == b"fmt " and struct.unpack(f"{order}H", file.read(2))[0] not in _UNCOMPRESSED:
+            raise Refusal("the sound is compressed, which spoils its phase. Record it as PCM or float WAV.")
+        if name == stored.WAV_CHUNK:
+            description = json.loads(file.read(min(length, _LONGEST_DESCRIPTION)))
+            stored.check_format(description[stored.FORMAT_KEY])
+        file.seek(end + length % 2)
+    raise Refusal(
+        "the recording is damaged, or was cut short before its first sample. Copy or record it again."
+    )
