@@ -1,0 +1,163 @@
+"""Run-up and coast-down: 1X against speed, the critical speeds, and the slow-roll vector."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dsp.criticals import Critical, Curves, find_criticals, resonance_at_top
+from dsp.errors import SignalError
+from dsp.reading import Notice
+from dsp.samples import Floats, Signal, as_channels
+from dsp.sweep import Leg, find_legs
+from dsp.tach import Edge, Turns, find_turns
+from dsp.units import Quantity
+
+NEAR = 0.15
+"""How close to a critical, as a share of it, a balancing speed draws a warning."""
+
+# Shares of the first critical, or of the top speed: a slow roll reaches the first, and is fitted up to the second.
+_SLOW_ROLL, _SLOW_ROLL_FIT = 0.25, 0.4
+# The power of speed that takes an unbalance response to mobility; the middle one where the sensor is unknown.
+_POWERS = {"displacement": 1.0, "velocity": 2.0, "acceleration": 3.0, None: 2.0}
+
+
+@dataclass(frozen=True)
+class SlowRoll:
+    """What a probe reads with no force on the shaft: zero to peak in its own unit, at phase lag."""
+
+    vector: complex
+    u95: float
+    rpm: float
+    """The lowest speed that it was taken at."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bode:
+    legs: tuple[Leg, ...]
+    criticals: tuple[Critical, ...]
+    slow_roll: tuple[SlowRoll | None, ...]
+    """For each channel; None where it is no probe, or the record does not come down to a slow roll."""
+    top_resonance_rpm: float | None
+    """An estimate of a critical at or just above the top speed, which the record does not get past."""
+    edge: Edge
+    warnings: tuple[Notice, ...]
+
+    @property
+    def criticals_rpm(self) -> tuple[float, ...]:
+        return tuple(critical.rpm for critical in self.criticals)
+
+    def near(self, rpm: float) -> Notice | None:
+        """A warning if this balancing speed is near a critical, even one that the record did not get past."""
+        return near_critical([*self.criticals_rpm, *filter(None, [self.top_resonance_rpm])], rpm)
+
+
+def bode(
+    vibration: Any,
+    tach: Signal,
+    rate: float,
+    *,
+    quantities: Sequence[Quantity | None] | None = None,
+    edge: str = "auto",
+) -> Bode:
+    """`vibration` is channels × samples, and `quantities` says what each responds to, where that is known."""
+    signals = as_channels(vibration)
+    kinds = [None] * len(signals) if quantities is None else list(quantities)
+    if len(kinds) != len(signals) or not set(kinds) <= set(_POWERS):
+        raise SignalError("Give each channel's quantity: acceleration, velocity, displacement or None.")
+    if any(len(signal) != len(tach) for signal in signals):
+        raise SignalError("The tach and the vibration differ in length. Record them together.")
+    turns = find_turns(tach, rate, edge)
+    legs = find_legs(signals, turns)
+    swept = [leg for leg in legs if leg.direction != "steady"]
+    top = max(float(leg.rpm.max()) for leg in legs)
+    powers = np.array([_POWERS[kind] for kind in kinds])
+
+    # Runout can hide a peak, and how slow a slow roll must be depends on the first peak.
+    rolls: tuple[SlowRoll | None, ...] = (None,) * len(signals)
+    for _ in range(2):
+        criticals = find_criticals(_curves(swept, powers, rolls))
+        rolls = _slow_rolls(swept, kinds, criticals[0].rpm if criticals else top)
+        if not any(rolls):
+            break
+    highest = [each for each in _curves(swept, powers, rolls) if each.leg.rpm.max() > 0.95 * top]
+    at_top = next(filter(None, map(resonance_at_top, highest)), None)
+    if at_top and any(abs(critical.rpm / at_top - 1) < 0.12 for critical in criticals):
+        at_top = None
+    return Bode(legs, criticals, rolls, at_top, turns.edge, _warnings(turns, bool(swept), at_top))
+
+
+def near_critical(criticals_rpm: Sequence[float], rpm: float) -> Notice | None:
+    nearest = min(criticals_rpm, key=lambda critical: abs(rpm / critical - 1), default=None)
+    if nearest is None or abs(rpm / nearest - 1) > NEAR:
+        return None
+    return Notice(
+        "near-critical",
+        f"{rpm:.0f} rpm is within {max(abs(rpm / nearest - 1), 0.01):.0%} of the critical at {nearest:.0f} rpm, "
+        "where a small change of speed moves the amplitude and phase a lot. If you can, balance below "
+        f"{nearest * (1 - NEAR):.0f} or above {nearest * (1 + NEAR):.0f} rpm; if not, use a lighter trial mass "
+        "and hold exactly the same speed in every run.",
+    )
+
+
+def _curves(legs: Sequence[Leg], powers: Floats, rolls: Sequence[SlowRoll | None]) -> list[Curves]:
+    runout = np.array([roll.vector if roll else 0j for roll in rolls])
+    return [Curves.of(leg, powers, runout) for leg in legs]
+
+
+def _slow_rolls(
+    legs: Sequence[Leg], kinds: Sequence[Quantity | None], rpm: float
+) -> tuple[SlowRoll | None, ...]:
+    return tuple(_slow_roll(legs, row, kind, rpm) if legs else None for row, kind in enumerate(kinds))
+
+
+def _slow_roll(legs: Sequence[Leg], row: int, kind: Quantity | None, first_rpm: float) -> SlowRoll | None:
+    """Well below the first critical a probe reads runout + b·r²/(1 − r²), which is fitted and taken to zero speed."""
+    rpm, turns = np.concatenate([leg.rpm for leg in legs]), np.concatenate([leg.turns for leg in legs])
+    slow = rpm <= _SLOW_ROLL_FIT * first_rpm
+    if kind not in ("displacement", None) or rpm.min() > _SLOW_ROLL * first_rpm or slow.sum() < 4:
+        return None
+    vectors = np.concatenate([leg.vectors[row] for leg in legs])[slow]
+    weights = np.sqrt(turns[slow])
+    swell = 1 / ((first_rpm / rpm[slow]) ** 2 - 1)
+    model = np.vander(swell / swell.max(), 2)
+    solver = np.linalg.pinv(model * weights[:, None]) * weights
+    growth, runout = solver @ vectors
+    scatter = np.sum(np.abs((vectors - model @ (growth, runout)) * weights) ** 2) / (len(vectors) - 2)
+    # The 95 % point of F(2, 2ν), times 1.5 for the turns that neighbouring points share.
+    freedom = len(vectors) - 2
+    u95 = math.sqrt(1.5 * freedom * (20 ** (1 / freedom) - 1) * scatter * np.sum((solver[1] / weights) ** 2))
+    # Damping and higher modes are left out of the fit, so distrust a share of what it takes off.
+    u95 = math.hypot(u95, abs(growth) * (0.02 + 0.2 * model[:, 0].min()))
+    # Only a probe reads something that stays as the shaft stops.
+    if kind is None and not abs(runout) > max(4 * u95, 2 * abs(growth) * model[:, 0].min()):
+        return None
+    return SlowRoll(complex(runout), u95, float(rpm.min()))
+
+
+def _warnings(turns: Turns, swept: bool, at_top: float | None) -> tuple[Notice, ...]:
+    notices = []
+    if not swept:
+        remedy = "Start recording at full speed, then switch the machine off and let it coast to a stop."
+        notices.append(
+            Notice("no-sweep", f"The speed stays near {turns.rpm:.0f} rpm, so no critical can show. {remedy}")
+        )
+    if at_top:
+        notices.append(
+            Notice(
+                "near-critical",
+                f"The 1X climbs into a resonance at about {at_top:.0f} rpm, which the record does not get past. "
+                "If it is safe, record from a higher speed to place it.",
+            )
+        )
+    if turns.missed + turns.extra + turns.outside > 0.05 * turns.revolutions + 4:
+        notices.append(
+            Notice(
+                "tach-irregular",
+                f"The tach missed {turns.missed} turns and gave {turns.extra} stray pulses, and {turns.outside} "
+                "more could not be followed, so part of the sweep may be left out. Check its aim and its tape.",
+            )
+        )
+    return tuple(notices)

@@ -1,0 +1,241 @@
+"""Critical speeds in a curve of 1X against speed: a peak across which the phase lag grows."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.samples import Complexes, Floats
+from dsp.sweep import Leg
+
+# A lone mode turns 41° on each side of its peak before it falls to this share of it.
+_FLANK = 0.75
+_LEAST_TURN_DEG, _LEAST_SIDE_TURN_DEG, _MOST_TURN_DEG = 45.0, 10.0, 220.0
+_LEAST_HEIGHT = 0.08
+# Modes that nearly cancel in a blend leave peaks of other shapes, so there a peak must be a clean one.
+_BLEND_IMPURITY = 0.05
+_SAME_LEG_SPREAD = 1.07
+# A swept resonance peaks late: above its speed on the way up, and below it on the way down.
+_MOST_SWEEP_LAG = 1.22
+
+
+@dataclass(frozen=True)
+class Critical:
+    rpm: float
+    up_rpm: float | None
+    down_rpm: float | None
+    amplification: float
+    """The speed over the half-power width. A quick sweep makes it read low."""
+    mode_shape: tuple[float, ...]
+    """One value a channel, the largest +1; negative where the channel moves against that one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A leg in rising order of speed, as the velocity for a unit force, in which a mode peaks at its own speed."""
+
+    leg: Leg
+    log_rpm: Floats
+    mobility: Complexes
+    doubt: Floats
+    vectors: Complexes
+    """As measured, but for the runout."""
+    channels: int
+    """The rows that are channels. The rest are blends of them, in which overlapping modes come apart."""
+    turns: Floats
+
+    @classmethod
+    def of(cls, leg: Leg, powers: Floats, runout: Complexes) -> "Curves":
+        order = np.argsort(leg.rpm, kind="stable")
+        rpm, vectors = leg.rpm[order], leg.vectors[:, order] - runout[:, None]
+        gain = (rpm / rpm[-1]) ** -powers[:, None]
+        mobility, doubt = vectors * gain, leg.u95[:, order] * gain
+        mix = np.vstack((np.eye(len(vectors)), _blends(mobility * (np.abs(mobility) > 3 * doubt))))
+        doubt = np.sqrt(mix**2 @ doubt**2)
+        return cls(leg, np.log(rpm), mix @ mobility, doubt, mix @ vectors, len(vectors), leg.turns[order])
+
+
+def _blends(mobility: Complexes) -> Floats:
+    """The principal components of the channels: for the two ends of a rotor, about their sum and difference."""
+    sizes = np.linalg.norm(mobility, axis=1)
+    live = sizes > 0
+    if live.sum() < 2:
+        return np.zeros((0, len(mobility)))
+    scales = np.divide(1, sizes, out=np.zeros(len(sizes)), where=live)
+    even = mobility * scales[:, None]
+    components = np.linalg.eigh((even @ even.conj().T).real)[1].T[::-1]
+    return np.asarray(components[: min(int(live.sum()), 3)] * scales)
+
+
+@dataclass(frozen=True, eq=False)
+class _Peak:
+    curves: Curves
+    channel: int
+    below: int
+    top: int
+    above: int
+    log_rpm: float
+    width: float
+    """Between the flanks, in the logarithm of speed."""
+
+    @property
+    def turns(self) -> float:
+        """How many turns the machine made between the flanks."""
+        done = np.cumsum(self.curves.turns) - self.curves.turns / 2
+        span = self.curves.log_rpm[self.above] - self.curves.log_rpm[self.below]
+        return float((done[self.above] - done[self.below]) * self.width / span)
+
+    @property
+    def prominence(self) -> float:
+        """Its height, as a share of the highest of its channel: channels may differ in unit."""
+        sizes = np.abs(self.curves.vectors[self.channel])
+        sure = np.abs(self.curves.mobility[self.channel]) - 3 * self.curves.doubt[self.channel]
+        return float(max(sizes[self.top] / sizes.max(), sure[self.top] / max(sure.max(), 1e-300)))
+
+
+def find_criticals(legs: Sequence[Curves]) -> tuple[Critical, ...]:
+    groups: list[list[_Peak]] = []
+    for curves in legs:
+        unclaimed = list(groups)
+        for peak in _one_for_each_mode(curves):
+            matches = [group for group in unclaimed if _is_same_mode(peak, group[0])]
+            if matches:
+                nearest = min(matches, key=lambda group: abs(group[0].log_rpm - peak.log_rpm))
+                nearest.append(peak)
+                unclaimed.remove(nearest)
+            else:
+                groups.append([peak])
+    return tuple(sorted(map(_critical, groups), key=lambda critical: critical.rpm))
+
+
+def resonance_at_top(curves: Curves) -> float | None:
+    """The speed of a mode that the leg climbs into but does not get past, by fitting one to its last part."""
+    last = curves.log_rpm > curves.log_rpm[-1] - 0.3
+    if last.sum() < 8 or np.ptp(curves.log_rpm[last]) < 0.2:
+        return None
+    speeds = np.exp(curves.log_rpm[last] - curves.log_rpm[-1])
+    natural, damping = (
+        grid.ravel() for grid in np.meshgrid(np.arange(0.8, 1.6, 0.005), 0.01 * 1.3 ** np.arange(14))
+    )
+    ratio = speeds / natural[:, None]
+    shapes = ratio / (1 - ratio**2 - 2j * damping[:, None] * ratio)
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
+    found = []
+    for mobility, doubt in zip(curves.mobility[:, last], curves.doubt[:, last], strict=True):
+        change = mobility - mobility.mean()
+        size = float(np.linalg.norm(change))
+        explained = np.abs(shapes.conj() @ change)
+        best = int(np.argmax(explained))
+        grown = np.abs(mobility[speeds > 0.9]).mean() > 1.5 * np.abs(mobility[speeds < 0.82]).mean()
+        if grown and size > 3 * np.linalg.norm(doubt) and explained[best] > 0.98 * size:
+            found += [natural[best]] if 0.85 <= natural[best] <= 1.15 and damping[best] < 0.2 else []
+    return float(np.median(found) * np.exp(curves.log_rpm[-1])) if found else None
+
+
+def _one_for_each_mode(curves: Curves) -> list[_Peak]:
+    """Of the channels that show a mode, the one in which it is purest."""
+    peaks = [peak for channel in range(len(curves.mobility)) for peak in _peaks(curves, channel)]
+    kept: list[_Peak] = []
+    for peak in sorted(peaks, key=_impurity):
+        reaches = ((each, max(math.log(_SAME_LEG_SPREAD), (each.width + peak.width) / 4)) for each in kept)
+        if all(abs(each.log_rpm - peak.log_rpm) > reach for each, reach in reaches):
+            kept.append(peak)
+    return kept
+
+
+def _impurity(peak: _Peak) -> float:
+    """Noise, and how far the peak is from a lone mode, whose reciprocal is a line in r − 1/r."""
+    curves, span = peak.curves, slice(peak.below, peak.above + 1)
+    detuning = np.sinh(curves.log_rpm[span] - peak.log_rpm)
+    model = np.vander(detuning, 2) * curves.mobility[peak.channel, span, None]
+    misfit = model @ np.linalg.lstsq(model, np.ones(len(model)), rcond=None)[0] - 1
+    return float(np.abs(misfit).mean() + curves.doubt[peak.channel, peak.top] / _height(peak) / 3)
+
+
+def _height(peak: _Peak) -> float:
+    return float(abs(peak.curves.mobility[peak.channel, peak.top]))
+
+
+def _peaks(curves: Curves, channel: int) -> Iterator[_Peak]:
+    size, doubt = np.abs(curves.mobility[channel]), curves.doubt[channel]
+    tops = np.flatnonzero((size[1:-1] >= size[:-2]) & (size[1:-1] > size[2:]) & (size > 3 * doubt)[1:-1]) + 1
+    for top in tops.tolist():
+        fallen = np.flatnonzero(
+            (size < _FLANK * size[top]) & (size[top] - size > np.hypot(doubt, doubt[top]))
+        )
+        if not len(fallen) or not fallen[0] < top < fallen[-1]:
+            continue
+        below, above = int(fallen[fallen < top][-1]), int(fallen[fallen > top][0])
+        if size[below:above].max() > size[top]:
+            continue
+        peak = _Peak(curves, channel, below, top, above, *_centre(curves.log_rpm, size, below, top, above))
+        if _phase_turns(peak) and peak.prominence > _LEAST_HEIGHT and not _is_beat(peak):
+            yield from [peak] if channel < curves.channels or _impurity(peak) < _BLEND_IMPURITY else []
+
+
+def _centre(log_rpm: Floats, size: Floats, below: int, top: int, above: int) -> tuple[float, float]:
+    """The centroid of what stands above the flanks, which noise moves less than the top; and the width."""
+    fine = np.linspace(log_rpm[below], log_rpm[above], 200)
+    cap = np.maximum(np.interp(fine, log_rpm, size) - _FLANK * size[top], 0)
+    if not cap.any():
+        return float(log_rpm[top]), 1e-3
+    return float(np.average(fine, weights=cap**2)), max(float(np.ptp(fine[cap > 0])), 1e-3)
+
+
+def _phase_turns(peak: _Peak) -> bool:
+    span = slice(peak.below, peak.above + 1)
+    vectors = peak.curves.mobility[peak.channel, span]
+    if (np.abs(vectors) <= peak.curves.doubt[peak.channel, span]).any():
+        return False
+    lag = np.degrees(np.unwrap(np.angle(vectors)))
+    before, after = lag[peak.top - peak.below] - lag[0], lag[-1] - lag[peak.top - peak.below]
+    return bool(
+        min(before, after) > _LEAST_SIDE_TURN_DEG and _LEAST_TURN_DEG < before + after < _MOST_TURN_DEG
+    )
+
+
+def _is_beat(peak: _Peak) -> bool:
+    """A mode that still rings, or a steady tone that the speed passes, beats with the 1X and mimics a mode.
+
+    Swept at s a turn, even an undamped mode takes 0.85/√s turns to pass. A beat is quicker, and has another
+    as high close by.
+    """
+    if peak.turns * peak.width > 0.8**2:
+        return False
+    curves = peak.curves
+    near = np.abs(curves.log_rpm - peak.log_rpm) < 4 * peak.width
+    near[peak.below : peak.above + 1] = False
+    return bool((np.abs(curves.mobility[peak.channel, near]) > 0.85 * _height(peak)).any())
+
+
+def _is_same_mode(one: _Peak, other: _Peak) -> bool:
+    up, down = (one, other) if one.curves.leg.direction == "up" else (other, one)
+    opposed = up.curves.leg.direction != down.curves.leg.direction
+    spread = math.log(_SAME_LEG_SPREAD)
+    return -spread < up.log_rpm - down.log_rpm < (math.log(_MOST_SWEEP_LAG) if opposed else spread)
+
+
+def _critical(peaks: Sequence[_Peak]) -> Critical:
+    def speed(*directions: str) -> float | None:
+        # The lag grows with the sweep rate, so weighting by its inverse cancels it between up and down.
+        chosen = [peak for peak in peaks if peak.curves.leg.direction in directions]
+        weights = [peak.turns / peak.width for peak in chosen]
+        return math.exp(np.average([peak.log_rpm for peak in chosen], weights=weights)) if chosen else None
+
+    slowest = max(peaks, key=lambda peak: peak.turns / peak.width)
+    amplification = math.sqrt(1 / _FLANK**2 - 1) / slowest.width
+    return Critical(speed("up", "down") or 0.0, speed("up"), speed("down"), amplification, _shape(slowest))
+
+
+def _shape(peak: _Peak) -> tuple[float, ...]:
+    """Other modes change slowly across a peak, so what is left after a straight line belongs to this one."""
+    curves, span = peak.curves, slice(peak.below, peak.above + 1)
+    offsets = curves.log_rpm[span] - peak.log_rpm
+    line = np.vander(offsets, 2)
+    vectors = curves.vectors[:, span].T
+    bends = (vectors - line @ np.linalg.lstsq(line, vectors, rcond=None)[0]).T
+    modal = bends[: curves.channels] @ bends[peak.channel].conj()
+    modal /= modal[np.argmax(np.abs(modal))]
+    return tuple(np.copysign(np.abs(modal), modal.real).tolist())

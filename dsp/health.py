@@ -1,0 +1,250 @@
+"""The signal check: from a second or two of samples, is each channel fit to be read?"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dsp.clipping import is_clipped
+from dsp.errors import SignalError
+from dsp.notices import check_pulse_count, check_tach
+from dsp.rotation import follow_shaft
+from dsp.samples import Floats, Signal, read, require_rate
+from dsp.tach import FEWEST_TURNS, find_turns
+from dsp.thinning import Extremes
+
+State = Literal["ok", "waiting", "dead", "faint", "clipped", "gap", "no-tach", "tach-irregular"]
+
+LINEAR_GAP_VOLTS = (-18.0, -2.0)
+"""Of the usual 8 mm probe on a −24 V driver: 10 to 90 mils at 200 mV/mil."""
+MAINS_HZ = (50.0, 60.0)
+
+_MOST_SAMPLES = 1 << 19
+_FEWEST_SAMPLES = 128
+_NO_GAP_VOLTS = 0.2
+_CONVERTER_NOISE_VOLTS = 5e-4
+# A line of Gaussian noise passes this many times the median about it less than once in a million.
+_LINE = 30.0
+_MAINS_SLACK = 0.003
+_WIRING = (
+    "Check the cable and its plugs, the sensor's power (IEPE or its supply), and that this is its input."
+)
+
+
+@dataclass(frozen=True)
+class Health:
+    """Levels are in the channel's own unit."""
+
+    state: State = "ok"
+    finding: str = ""
+    """What was seen. A channel that is "ok" may still have a remark."""
+    remedy: str = ""
+    mean: float = 0.0
+    rms: float = 0.0
+    """About the mean."""
+    peak: float = 0.0
+    """The furthest from the mean."""
+    range_used: float | None = None
+    """How near the signal comes to a limit of the input: 0 at mid-range, 1 at the limit."""
+    gap_volts: float | None = None
+    rpm: float | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.state == "ok"
+
+    @property
+    def message(self) -> str:
+        return f"{self.finding} {self.remedy}".strip()
+
+
+_Verdict = tuple[State, str, str]
+_WAITING = Health("waiting", "Waiting for more samples.")
+
+
+def check_sensor(
+    signal: Signal,
+    rate: float,
+    *,
+    volts_per_unit: float | None = None,
+    full_scale: tuple[float, float] | None = None,
+    probe: bool = False,
+    overloaded: bool = False,
+    rpm: float | None = None,
+) -> Health:
+    """Judge the end of a vibration channel, with the machine running.
+
+    `full_scale` is in the samples' unit, and `overloaded` is the device's own flag. `rpm`, from the tach or
+    the nameplate, keeps a machine that turns at the mains frequency from being taken for hum.
+    """
+    samples = _tail(signal, rate)
+    if len(samples) < _FEWEST_SAMPLES:
+        return _WAITING
+    if not np.isfinite(samples).all():
+        return Health("dead", "The input gives values that are not numbers.", _WIRING)
+    health = _figures(samples, full_scale)
+    if probe and volts_per_unit:
+        health = replace(health, gap_volts=health.mean * volts_per_unit)
+    verdict = (
+        _railed(samples, full_scale, probe)
+        or (_gap(samples * volts_per_unit) if probe and volts_per_unit else None)
+        or _clipped(samples, full_scale, overloaded)
+        or _lifeless(samples, rate, rpm, _is_tiny(health.rms, volts_per_unit, full_scale))
+        or _gap_remark(probe, health.gap_volts)
+    )
+    return replace(health, state=verdict[0], finding=verdict[1], remedy=verdict[2])
+
+
+def check_tach_signal(
+    signal: Signal, rate: float, *, nameplate_rpm: float | None = None, edge: str = "auto"
+) -> Health:
+    """Judge the end of the tach channel. It takes six turns, which on a slow machine is over two seconds."""
+    samples = _tail(signal, rate)
+    if len(samples) < _FEWEST_SAMPLES:
+        return _WAITING
+    health = _figures(samples, None) if np.isfinite(samples).all() else Health()
+    try:
+        turns = find_turns(samples, rate, edge)
+    except SignalError as error:
+        needed_s = 60 * (FEWEST_TURNS + 2) / nameplate_rpm if nameplate_rpm else 0.0
+        if len(samples) < min(needed_s * rate, _MOST_SAMPLES):
+            return replace(health, state="waiting", finding=f"It takes {needed_s:.2g} s to see enough turns.")
+        return replace(health, state="no-tach", finding=str(error))
+    if len(samples) - turns.times[-1] > 4 * np.diff(turns.every_turn())[-1]:
+        remedy = "Check that the machine still turns, and that the tach has not been shaken off its tape."
+        return replace(health, state="no-tach", finding="The pulses have stopped.", remedy=remedy)
+    health = replace(health, rpm=turns.rpm)
+    try:
+        notices = [
+            *check_pulse_count(turns, nameplate_rpm or None, ()),
+            *check_tach(turns, follow_shaft(turns)),
+        ]
+    except SignalError as error:
+        return replace(health, state="no-tach", finding=str(error))
+    return replace(health, state="tach-irregular", finding=notices[0].message) if notices else health
+
+
+def _tail(signal: Signal, rate: float) -> Floats:
+    require_rate(rate)
+    return read(signal, max(len(signal) - _MOST_SAMPLES, 0), len(signal))
+
+
+def _figures(samples: Floats, full_scale: tuple[float, float] | None) -> Health:
+    mean, used = float(samples.mean()), None
+    if full_scale and full_scale[1] > full_scale[0]:
+        used = float(np.abs(2 * samples - sum(full_scale)).max()) / (full_scale[1] - full_scale[0])
+    return Health(
+        mean=mean, rms=float(samples.std()), peak=float(np.abs(samples - mean).max()), range_used=used
+    )
+
+
+def _railed(samples: Floats, full_scale: tuple[float, float] | None, probe: bool) -> _Verdict | None:
+    if full_scale is None:
+        return None
+    margin = 0.005 * (full_scale[1] - full_scale[0])
+    low, high = np.mean(samples <= full_scale[0] + margin), np.mean(samples >= full_scale[1] - margin)
+    if max(low, high) < 0.9:
+        return None
+    if probe:
+        remedy = (
+            "Read the gap with a meter and set it near −10 V. If it is there already, choose a wider input "
+            "range or fit a divider."
+        )
+        return "gap", "The probe's gap voltage sits at the limit of the input or its driver.", remedy
+    return "dead", "The input sits at the end of its range, as with an open or shorted sensor.", _WIRING
+
+
+def _gap(volts: Floats) -> _Verdict | None:
+    gap, (far, near) = float(volts.mean()), LINEAR_GAP_VOLTS
+    lowest, highest = np.quantile(volts, (0.001, 0.999))
+    if gap > -_NO_GAP_VOLTS or (far <= lowest and highest <= near):
+        return None
+    too_near = gap > (far + near) / 2
+    where = "swings out of" if far <= gap <= near else "is outside"
+    return (
+        "gap",
+        f"The gap of {gap:.1f} V {where} the probe's linear range of {near:g} to {far:g} V.".replace(
+            "-", "−"
+        ),
+        "Stop the machine, and back the probe away from the shaft until it reads about −10 V."
+        if too_near
+        else "Stop the machine, and move the probe towards the shaft until it reads about −10 V.",
+    )
+
+
+def _gap_remark(probe: bool, gap_volts: float | None) -> _Verdict:
+    if not probe or (gap_volts is not None and gap_volts <= -_NO_GAP_VOLTS):
+        return "ok", "", ""
+    if gap_volts is None:
+        return "ok", "The gap cannot be checked without the probe's sensitivity.", ""
+    cause = (
+        "the input is AC-coupled"
+        if gap_volts < _NO_GAP_VOLTS
+        else "this is no −24 V driver, or its leads are swapped"
+    )
+    return "ok", f"The gap cannot be checked: {cause}.", "Check it at the driver with a meter."
+
+
+def _clipped(samples: Floats, full_scale: tuple[float, float] | None, overloaded: bool) -> _Verdict | None:
+    whole = (0, len(samples))
+    extremes = Extremes(float(samples.min()), float(samples.max()), whole, whole)
+    # A converter that rests on one code, and flickers to the next, piles up at an extreme too.
+    if overloaded or (len(np.unique(samples)) > 4 and is_clipped(samples, extremes, full_scale)):
+        return (
+            "clipped",
+            "The peaks are cut off.",
+            "Choose a wider input range, less gain or a less sensitive sensor.",
+        )
+    return None
+
+
+def _is_tiny(rms: float, volts_per_unit: float | None, full_scale: tuple[float, float] | None) -> bool:
+    in_volts = bool(volts_per_unit and rms * abs(volts_per_unit) < _CONVERTER_NOISE_VOLTS)
+    return in_volts or bool(full_scale and rms < 5e-4 * (full_scale[1] - full_scale[0]))
+
+
+def _lifeless(samples: Floats, rate: float, rpm: float | None, tiny: bool) -> _Verdict | None:
+    if np.ptp(samples) == 0:
+        return "dead", "The signal never changes.", _WIRING
+    coarse = len(np.unique(samples)) <= 4
+    lines = _lines_hz(samples, rate, rpm)
+    if not len(lines):
+        if rpm and len(samples) / rate * rpm / 60 < 3:
+            return _WAITING.state, _WAITING.finding, ""
+        if tiny or coarse:
+            return "dead", "There is only the converter's own noise.", f"Is the machine running? {_WIRING}"
+        return "faint", "There is only noise, with no tone in it.", f"Is the machine running? {_WIRING}"
+    if mains := _hum_hz(lines, rpm):
+        doubt = "" if rpm else f", unless the machine turns at exactly {60 * mains:.0f} rpm"
+        return "dead", f"There is only {mains:g} Hz mains hum{doubt}.", f"{_WIRING} Check its screen too."
+    if coarse:
+        remedy = "Choose a narrower input range, more gain or a more sensitive sensor."
+        return "faint", "The signal spans only a few steps of the converter.", remedy
+    return None
+
+
+def _lines_hz(samples: Floats, rate: float, rpm: float | None) -> Floats:
+    """The frequencies of the tones that stand clear of the noise about them, in the range of a machine's."""
+    bin_hz = rate / len(samples)
+    top = min(max(2000.0, (rpm or 0) / 40), 0.45 * rate)
+    window = np.hanning(len(samples) + 1)[:-1]
+    size = np.abs(np.fft.rfft((samples - np.average(samples, weights=window)) * window))
+    size = size[: max(math.ceil(top / bin_hz), 8) + 1]
+    floor = np.median(sliding_window_view(np.pad(size, 25, mode="reflect"), 51), axis=1)
+    floor = np.maximum(floor, 1e-5 * size.max())
+    before, middle, after = size[1:-2], size[2:-1], size[3:]
+    found = np.flatnonzero((middle >= before) & (middle > after) & (middle**2 > _LINE * floor[2:-1] ** 2))
+    # The place of a tone between Hann-windowed lines, exact without noise.
+    shifts = 2 * (after - before)[found] / (before + 2 * middle + after)[found]
+    return np.asarray((found + 2 + shifts) * bin_hz)
+
+
+def _hum_hz(lines: Floats, rpm: float | None) -> float | None:
+    for mains in MAINS_HZ:
+        orders = np.maximum(np.round(lines / mains), 1)
+        may_be_1x = rpm and abs(rpm / 60 / mains / orders[0] - 1) < 2 * _MAINS_SLACK
+        if not may_be_1x and orders[0] <= 3 and (np.abs(lines / orders / mains - 1) < _MAINS_SLACK).all():
+            return mains
+    return None

@@ -1,0 +1,127 @@
+"""A run-up or coast-down cut into legs, each a curve of 1X against speed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dsp.errors import SignalError
+from dsp.samples import Complexes, Floats, Signal
+from dsp.tach import Turns
+from dsp.turn_orders import orders_by_turn
+
+FEWEST_TURNS = 12
+LEAST_SPAN = 1.15
+"""The ratio of speeds that makes a leg, or ends one when the speed turns back."""
+_STEP = 0.01
+_NEIGHBOURS = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """Points about 1 % of speed apart, or two turns if that is more, in the order of time."""
+
+    direction: Literal["up", "down", "steady"]
+    rpm: Floats
+    vectors: Complexes
+    """Channels × points: zero to peak in each channel's unit, at phase lag, with the runout left in."""
+    u95: Floats
+    """Channels × points."""
+    turns: Floats
+    """How many turns each point stands for."""
+
+
+def find_legs(signals: Sequence[Signal], turns: Turns) -> tuple[Leg, ...]:
+    if turns.revolutions < FEWEST_TURNS:
+        raise SignalError(
+            f"The record has only {turns.revolutions} turns. Record the whole run-up or coast-down."
+        )
+    by_order, variance = orders_by_turn(signals, turns, [1])
+    vectors = np.array([_without_knocks(*row) for row in zip(by_order[:, 0], variance, strict=True)])
+    marks = turns.every_turn()
+    rpm = 120 * turns.rate / (marks[2:] - marks[:-2])
+    smooth = _around(np.log(rpm), 5).mean(axis=1)
+    return tuple(
+        _leg(rpm[first : last + 1], smooth[first : last + 1], vectors[:, first : last + 1])
+        for first, last in pairwise(_reversals(smooth))
+        if last - first >= 6 or last - first == len(rpm) - 1
+    )
+
+
+def _around(values: Floats, count: int) -> Floats:
+    return sliding_window_view(np.pad(values, count // 2, mode="reflect"), count)
+
+
+def _without_knocks(vectors: Complexes, variance: Floats) -> Complexes:
+    """Bridge the turns in which all but the 1X leaps, which no resonance makes it do."""
+    rest = variance - np.abs(vectors) ** 2 / 2
+    usual = np.median(_around(np.abs(rest), _NEIGHBOURS), axis=1)
+    knocked = rest > 6 * usual + 0.1 * variance
+    if not knocked.any():
+        return vectors
+    kept = np.flatnonzero(~knocked)
+    return np.asarray(np.interp(np.arange(len(vectors)), kept, vectors[kept]), dtype=complex)
+
+
+def _reversals(log_rpm: Floats) -> list[int]:
+    """The first mark, each at which the speed turned back for good, and the last."""
+    speeds, span = log_rpm.tolist(), math.log(LEAST_SPAN)
+    found, sense, lowest, highest = [0], 0, 0, 0
+    for index, speed in enumerate(speeds):
+        lowest = index if speed < speeds[lowest] else lowest
+        highest = index if speed > speeds[highest] else highest
+        if sense <= 0 and speed - speeds[lowest] > span:
+            found += [lowest] if sense else []
+            sense, highest = 1, index
+        elif sense >= 0 and speeds[highest] - speed > span:
+            found += [highest] if sense else []
+            sense, lowest = -1, index
+    return [*found, len(speeds) - 1]
+
+
+def _leg(rpm: Floats, log_rpm: Floats, vectors: Complexes) -> Leg:
+    sense = 1 if np.argmax(log_rpm) > np.argmin(log_rpm) else -1
+    progress = np.maximum.accumulate(sense * log_rpm)
+    longest, cuts = max(len(rpm) // 16, 2), [0]
+    while cuts[-1] + 2 < len(rpm):
+        stepped = int(np.searchsorted(progress, progress[cuts[-1]] + _STEP))
+        cuts.append(min(max(stepped, cuts[-1] + 2), cuts[-1] + longest, len(rpm) - 1))
+    table = np.vstack((rpm, vectors))
+    points = np.transpose(
+        [
+            np.average(table[:, first : last + 1], axis=1, weights=np.hanning(last - first + 3)[1:-1])
+            for first, last in pairwise(cuts)
+        ]
+    )
+    speeds, counts = points[0].real, np.diff(cuts).astype(float)
+    u95 = np.array([_u95(speeds, row, cuts, marks) for row, marks in zip(points[1:], vectors, strict=True)])
+    if np.ptp(log_rpm) < math.log(LEAST_SPAN):
+        return Leg("steady", speeds, points[1:], u95, counts)
+    return Leg("up" if sense > 0 else "down", speeds, points[1:], u95, counts)
+
+
+def _u95(rpm: Floats, vectors: Complexes, cuts: Sequence[int], by_mark: Complexes) -> Floats:
+    """From how far the points nearby lie off the line between their neighbours."""
+    span, counts = rpm[2:] - rpm[:-2], np.diff(cuts)
+    moving = np.abs(span) > _STEP * rpm[1:-1] / 2
+    late = np.clip(np.divide(rpm[1:-1] - rpm[:-2], span, out=np.full(len(span), 0.5), where=moving), 0, 1)
+    off = np.abs(vectors[1:-1] - (1 - late) * vectors[:-2] - late * vectors[2:])
+    # A point's variance goes as 1/(turns + 1), and the mark that neighbours share correlates them.
+    variance = 1 / (counts + 1)
+    own = variance[1:-1] * (1 - 1.8 / counts[1:-1] ** 2)
+    scaled = off**2 / (own + (1 - late) ** 2 * variance[:-2] + late**2 * variance[2:])
+    usual = np.median(_around(np.pad(scaled, 1, mode="edge"), _NEIGHBOURS), axis=1) / math.log(2)
+    # In a quick sweep the curve itself bends between points, so look from mark to mark instead. Third
+    # differences of marks, whose windows overlap, hold about eight times the variance of a turn's mean.
+    rough = np.median(
+        _around(np.pad(np.abs(np.diff(by_mark, 3)) ** 2, (1, 2), "edge"), 21), axis=1
+    ) / math.log(2)
+    quick = np.pad(np.abs(span) > 3 * _STEP * rpm[1:-1], 1, mode="edge")
+    usual = np.where(quick, np.minimum(usual, rough[np.add(cuts[:-1], 1)] / 8), usual)
+    # The 95 % circle has three times the mean square, and more when that is the median of so few.
+    # Averaging over a bend in the curve errs by about a sixth of how far the point stands off.
+    return np.asarray(np.hypot(np.sqrt(4.0 * usual * variance), np.pad(off, 1, mode="edge") / 6))

@@ -1,0 +1,56 @@
+"""The vector of any order at each pass of the mark, at a speed that may change quickly."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsp.errors import SignalError
+from dsp.samples import CHUNK, Complexes, Floats, Signal, not_a_number, read
+from dsp.tach import Turns
+
+
+def orders_by_turn(
+    signals: Sequence[Signal], turns: Turns, orders: Sequence[float]
+) -> tuple[Complexes, Floats]:
+    """Lag vectors, channels × orders × marks, and the signals' variance, channels × marks.
+
+    Each is taken over the turns on both sides of a mark, so the first and last marks have none. The window
+    is a Hann in shaft angle, which shuts out the offset and every other whole order.
+    """
+    first, stop = max(math.ceil(turns.times[0]), 0), math.ceil(turns.times[-1])
+    if any(len(signal) < stop for signal in signals):
+        raise SignalError("The tach and the vibration differ in length. Record them together.")
+    # Beside the orders: the weight, the sum and the sum of squares.
+    sums = np.zeros((len(signals), len(orders) + 3, turns.revolutions + 2), dtype=complex)
+    offsets = [read(signal, first, min(first + CHUNK, stop)).mean() for signal in signals]
+    slopes = np.gradient(turns.numbers.astype(float), turns.times, edge_order=2)
+    for start in range(first, stop, CHUNK // 4):
+        end = min(start + CHUNK // 4, stop)
+        angle, speed = _motion(turns, slopes, np.arange(start, end))
+        turn = np.maximum.accumulate(np.clip(angle.astype(np.int64), 0, turns.revolutions))
+        cuts = np.flatnonzero(np.diff(turn, prepend=-1))
+        to_next = speed * np.sin(math.pi / 2 * (angle - turn)) ** 2
+        spins = 2 * np.exp(1j * math.tau * np.outer(orders, angle))
+        for row, signal in enumerate(signals):
+            samples = read(signal, start, end)
+            if not np.isfinite(samples).all():
+                raise not_a_number(f"Channel {row + 1}", samples, start)
+            wave = samples - offsets[row]
+            terms = np.vstack((spins * wave, np.ones(len(wave)), wave, wave**2))
+            sums[row][:, turn[cuts]] += np.add.reduceat(terms * (speed - to_next), cuts, axis=1)
+            sums[row][:, turn[cuts] + 1] += np.add.reduceat(terms * to_next, cuts, axis=1)
+    means = sums[:, :, 1:-2] / sums[:, -3:-2, 1:-2]
+    return means[:, :-3], np.maximum(means[:, -1].real - means[:, -2].real ** 2, 0.0)
+
+
+def _motion(turns: Turns, slopes: Floats, at: np.ndarray) -> tuple[Floats, Floats]:
+    """Turns, and turns a sample, by Hermite cubics through the marks: exact at a steady acceleration."""
+    index = np.clip(np.searchsorted(turns.times, at, "right") - 1, 0, len(turns.times) - 2)
+    span = turns.times[index + 1] - turns.times[index]
+    part = (at - turns.times[index]) / span
+    mean = (turns.numbers[index + 1] - turns.numbers[index]) / span
+    early, late = slopes[index] - mean, slopes[index + 1] - mean
+    bow = early * (1 - part) - late * part
+    angle = turns.numbers[index] - turns.numbers[0] + span * part * (mean + (1 - part) * bow)
+    return angle, mean + (1 - 2 * part) * bow - part * (1 - part) * (early + late)
