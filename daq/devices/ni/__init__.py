@@ -1,0 +1,25 @@
+"""ni:DEVICE, a National Instruments device, or a CompactDAQ chassis with all its modules."""
+
+from daq.channel import Channel
+from daq.devices.inputs import analog_names
+from daq.devices.ni.catalogue import list_units
+from daq.devices.ni.faults import translated
+from daq.devices.ni.source import NiSource
+from daq.source import Device, Request, Source
+
+
+def find_devices() -> list[Device]:
+    with translated("NI-DAQmx"):
+        return [
+            Device(
+                f"ni:{unit.name}",
+                unit.label,
+                tuple(Channel(name, unit="V") for name in analog_names(len(unit.terminals))),
+                any(terminal.module.iepe_a for terminal in unit.terminals),
+            )
+            for unit in list_units()
+        ]
+
+
+def open_source(request: Request) -> Source:
+    return NiSource(request)

@@ -1,0 +1,115 @@
+"""What NI-DAQmx says is plugged in, and what each device can do."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from nidaqmx.errors import DaqError
+from nidaqmx.system import System
+
+from daq.devices.ni.faults import if_supported
+from daq.errors import DeviceError
+
+# The one fact that the driver does not report: the corner of the AC coupling, from NI's specifications.
+_CORNERS_HZ = {"9234": 0.5, "4431": 0.8, "4432": 0.8}
+
+
+@dataclass(frozen=True)
+class Module:
+    """A device with analog inputs of its own."""
+
+    name: str
+    product: str
+    ranges_v: dict[float, float]
+    """The lower limit of each range, by its upper limit."""
+    couplings: tuple[str, ...]
+    iepe_a: float
+    """The least current that it offers, which every IEPE sensor takes; 0 for none."""
+    min_rate: float
+    max_rate: float
+    multiplexed: bool
+    simulated: bool
+
+    @property
+    def corner_hz(self) -> float:
+        return next((corner for model, corner in _CORNERS_HZ.items() if model in self.product), 0.0)
+
+
+@dataclass(frozen=True)
+class Terminal:
+    name: str
+    """As NI writes it: cDAQ1Mod2/ai0."""
+    module: Module
+    wirings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What one task can read: a device, or a chassis, whose inputs are numbered on through its modules."""
+
+    name: str
+    label: str
+    terminals: tuple[Terminal, ...]
+
+
+def list_units() -> list[Unit]:
+    units = []
+    for device in System.local().devices:
+        try:
+            units.append(_unit(device))
+        except DaqError:
+            continue  # NI-DAQmx remembers network devices that are out of reach; they must not hide the rest.
+    return [unit for unit in units if unit.terminals]
+
+
+def find_unit(target: str) -> Unit:
+    wanted = target.strip().casefold()
+    for device in System.local().devices:
+        if device.name.casefold() == wanted and (unit := _unit(device)).terminals:
+            return unit
+    units = list_units()
+    if not wanted and len(units) == 1:
+        return units[0]
+    if not units:
+        raise DeviceError("No NI device with analog inputs is plugged in. Check its USB cable and its power.")
+    listed = ", ".join(f"ni:{unit.name}" for unit in units)
+    raise DeviceError(
+        f"There is no NI device '{target}' with analog inputs. Plug it in, or name one of {listed}."
+    )
+
+
+def _listed(device: Any, name: str) -> list[Any]:
+    return if_supported(lambda: list(getattr(device, name)), [])
+
+
+def _unit(device: Any) -> Unit:
+    modules = _listed(device, "chassis_module_devices") or [device]
+    terminals = tuple(terminal for module in modules for terminal in _terminals(module))
+    label = f"{device.product_type} ({device.name})"
+    if modules[0] is not device:
+        label += f" with {', '.join(module.product_type for module in modules)}"
+    if any(terminal.module.simulated for terminal in terminals):
+        label += ", simulated"
+    return Unit(device.name, label, terminals)
+
+
+def _terminals(device: Any) -> list[Terminal]:
+    channels = _listed(device, "ai_physical_chans")
+    limits = _listed(device, "ai_voltage_rngs") if channels else []
+    if not limits:
+        return []
+    currents = _listed(device, "ai_current_int_excit_discrete_vals")
+    module = Module(
+        name=device.name,
+        product=device.product_type,
+        ranges_v={
+            high: low for low, high in sorted(zip(limits[::2], limits[1::2], strict=True), reverse=True)
+        },
+        couplings=tuple(each.name for each in _listed(device, "ai_couplings")),
+        # Bridge and RTD modules offer currents too, of a milliamp or less.
+        iepe_a=min((current for current in currents if current >= 0.0019), default=0.0),
+        min_rate=if_supported(lambda: float(device.ai_min_rate), 0.0),
+        max_rate=device.ai_max_multi_chan_rate,
+        multiplexed=not device.ai_simultaneous_sampling_supported,
+        simulated=device.is_simulated,
+    )
+    return [Terminal(each.name, module, tuple(way.name for way in each.ai_term_cfgs)) for each in channels]

@@ -1,0 +1,117 @@
+"""Reads a running NI task."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import nidaqmx
+import numpy as np
+from nidaqmx.errors import DaqError, Error
+from nidaqmx.stream_readers import AnalogMultiChannelReader
+from numpy.typing import NDArray
+
+from daq.devices.inputs import BlockMaker, analog_names, choose, rate_notes
+from daq.devices.ni.catalogue import find_unit
+from daq.devices.ni.faults import translated
+from daq.devices.ni.task import Wired, add_channel, describe, set_clock
+from daq.devices.options import Options
+from daq.errors import DeviceError
+from daq.source import Block, Request, Source
+
+_TIMEOUT_S = 3.0
+_OVERLOAD = "overloaded_chans"
+_OPEN = "The IEPE sensor on {} draws no current. Check its cable and both plugs, and repeat the run."
+_SENSOR_FAULTS = {
+    "open_chans": _OPEN,
+    "open_current_loop_chans": _OPEN,
+    "overcurrent_chans": "The IEPE sensor on {} is short-circuited. Change its cable, and repeat the run.",
+}
+
+
+def _settling_s(wired: Sequence[Wired]) -> float:
+    """Switching IEPE on leaves volts of offset. Nine time constants bring 3 V down to 0.4 mV."""
+    corners_hz = [each.terminal.module.corner_hz for each in wired if each.ac_coupled or each.channel.iepe]
+    return max((max(9 / (2 * math.pi * hz), 2.0) if hz else 8.0 for hz in corners_hz), default=0.1)
+
+
+class NiSource(Source):
+    def __init__(self, request: Request) -> None:
+        options = Options(request, "ni", ("range", "terminal", "settle"))
+        self._where = f"NI device {request.target}".strip()
+        self._task: Any = None
+        self._failure: DeviceError | None = None
+        try:
+            with translated(self._where):
+                self._open(request, options)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, request: Request, options: Options) -> None:
+        unit = find_unit(request.target)
+        self._where = f"The {unit.label}"
+        aliases = [terminal.name for terminal in unit.terminals]
+        inputs = choose(request, self._where, analog_names(len(aliases)), aliases)
+        self._task = task = nidaqmx.Task()
+        wired = [add_channel(task, unit, each, options) for each in inputs]
+        settle_s = options.number("settle", _settling_s(wired), 0, 60)
+        self._rows = {each.terminal.name: row for row, each in enumerate(wired)}
+        self.rate = set_clock(task, wired, request.rate)
+        self.channels, notes = describe(task, wired, self.rate)
+        self.notes = (*rate_notes(self._where, request.rate, self.rate), *notes)
+        self._maker = BlockMaker(self.channels, self.rate)
+        self._reader = AnalogMultiChannelReader(task.in_stream)
+        task.start()
+        for _ in range(max(1, math.ceil(settle_s * self.rate / self._maker.size))):
+            self._read_volts()
+        latches = [_OVERLOAD, *(_SENSOR_FAULTS if any(each.iepe for each in self.channels) else ())]
+        self._latches = [latch for latch in latches if self._clear(latch)]
+
+    def _clear(self, latch: str) -> bool:
+        """Clear what settling has latched. False if the device has no such latch."""
+        try:
+            getattr(self._task.in_stream, f"{latch}_exist")
+        except DaqError:  # A real fault shows again at the next read.
+            return False
+        return True
+
+    def _flagged(self, latch: str) -> list[int]:
+        stream = self._task.in_stream
+        if latch not in self._latches or not getattr(stream, f"{latch}_exist"):
+            return []
+        return [self._rows[name] for name in getattr(stream, latch) if name in self._rows]
+
+    def _read_volts(self) -> NDArray[np.float64]:
+        volts = np.empty((len(self.channels), self._maker.size))
+        if self._reader.read_many_sample(volts, self._maker.size, _TIMEOUT_S) != self._maker.size:
+            raise DaqError("", -200284)
+        return volts
+
+    def read(self) -> Block:
+        if self._failure:
+            raise self._failure
+        try:
+            with translated(self._where):
+                volts = self._read_volts()
+                self._check_sensors()
+                return self._maker.make(volts, self._flagged(_OVERLOAD))
+        except DeviceError as error:
+            self._failure = error  # What the task would give next need not follow on from the last block.
+            raise
+
+    def _check_sensors(self) -> None:
+        for latch, message in _SENSOR_FAULTS.items():
+            if names := [self.channels[row].name for row in self._flagged(latch) if self.channels[row].iepe]:
+                raise DeviceError(message.format(" and ".join(names)))
+
+    def close(self) -> None:
+        task, self._task = self._task, None
+        self._failure = DeviceError(f"{self._where} has been closed. Open it again to read from it.")
+        if task is not None:
+            try:
+                with suppress(Error, OSError):
+                    task.stop()
+            finally:
+                with suppress(Error, OSError):
+                    task.close()

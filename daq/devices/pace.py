@@ -1,0 +1,57 @@
+"""The rate at which samples really arrive, by the host's clock.
+
+Bytes come in bursts, and may be late by any amount but never early. So each half second is represented by its
+least late arrival, and only a trend in those counts.
+"""
+
+from collections import deque
+from itertools import pairwise
+
+_WINDOW_S = 0.5
+# How late even the promptest arrival of a window may be: a USB adapter's latency and a scheduler's tick.
+_JITTER_S = 0.03
+
+
+class Pace:
+    def __init__(self, rate: float) -> None:
+        self._rate = rate
+        self._points: deque[tuple[float, int]] = deque(maxlen=60)
+        self._best: tuple[float, int] | None = None
+        self._window_ends_s = 0.0
+
+    def arrived(self, time_s: float, count: int) -> bool:
+        """Note that `count` samples had come by `time_s`. True where that gives something new to judge."""
+        point = (time_s, count)
+        if self._best is not None and time_s < self._window_ends_s:
+            self._best = min(self._best, point, key=self._lateness_s)
+            return False
+        if self._best is not None:
+            self._points.append(self._best)
+        self._best, self._window_ends_s = point, time_s + _WINDOW_S
+        return True
+
+    @property
+    def ready(self) -> bool:
+        return len(self._points) >= 5
+
+    def wrong_rate(self, tolerance: float) -> float | None:
+        """The measured rate, if both halves of the time watched stray the same way by over `tolerance`."""
+        if not self.ready:
+            return None
+        marks = (self._points[0], self._points[len(self._points) // 2], self._points[-1])
+        slow, fast = [], []
+        for (began_s, first), (ended_s, last) in pairwise(marks):
+            due_s, taken_s = (last - first) / self._rate, ended_s - began_s
+            slow.append(due_s < (1 - tolerance) * (taken_s - _JITTER_S))
+            fast.append(due_s > (1 + tolerance) * (taken_s + _JITTER_S))
+        if not (all(slow) or all(fast)):
+            return None
+        return (marks[2][1] - marks[0][1]) / (marks[2][0] - marks[0][0])
+
+    def missing_s(self) -> float:
+        """How far the count has lately fallen behind the clock, and stayed behind."""
+        lateness = [self._lateness_s(point) for point in self._points][-8:]
+        return min(lateness[-3:]) - min(lateness[:-3]) if len(lateness) > 3 else 0.0
+
+    def _lateness_s(self, point: tuple[float, int]) -> float:
+        return point[0] - point[1] / self._rate

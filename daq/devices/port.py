@@ -1,0 +1,197 @@
+"""A serial port, emptied by a thread of its own.
+
+An operating system may hold only 4 kB for a port, a fifth of a second of samples, and one slow write to the
+disk takes longer than that.
+"""
+
+import errno
+import re
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import serial
+from serial.tools import list_ports
+
+from daq.errors import DeviceError, SourceError
+
+DATAQ_VENDOR = 0x0683
+BACKLOG_S = 10.0
+_BACKLOG_BYTES = 16_000_000
+_SYSTEM_HOLDS_S = 0.25
+_POLL_S = 0.005
+_CHUNK_BYTES = 65_536
+
+
+@dataclass(frozen=True)
+class Chunk:
+    data: bytes
+    arrived_s: float
+    """By the host's clock: never before the last byte was sent, but it may be long after."""
+
+
+@dataclass(frozen=True)
+class Listed:
+    name: str
+    label: str
+    vendor: int | None
+
+
+def listed_ports() -> list[Listed]:
+    """What the operating system knows of its ports. None is opened: that would reset an Arduino."""
+    try:
+        found = sorted(list_ports.comports())
+    except OSError as error:
+        raise DeviceError(f"The serial ports cannot be listed ({error}). Name the port yourself.") from error
+    return [Listed(port.device, _label(port.device, port.description), port.vid) for port in found]
+
+
+def _label(name: str, description: str | None) -> str:
+    if not description or description == "n/a":
+        return name
+    return description if name in description else f"{description} ({name})"
+
+
+def host_clock(port: str) -> Callable[[], float]:
+    """The clock that stamps what arrives on `port`. A stand-in that outruns real time puts in its own."""
+    return time.monotonic
+
+
+def port_name(target: str) -> str:
+    """Accept a COM port however it is typed: com3, COM3: or COM 3."""
+    name = target.strip()
+    if not name:
+        raise SourceError("Name the port, such as COM3 or /dev/ttyACM0; `heavyspot devices` lists them.")
+    if com := re.fullmatch(r"com ?([0-9]+):?", name, re.IGNORECASE):
+        return f"COM{com[1]}"
+    if "://" in name and not re.fullmatch(r"loop://|socket://[^/]+:[0-9]+", name):
+        raise SourceError(f"'{name}' is not a port. Name one such as COM3, or socket://HOST:PORT.")
+    return name
+
+
+class Port:
+    def __init__(self, target: str, baud: int) -> None:
+        self.name = port_name(target)
+        self._clock = host_clock(self.name)
+        self._chunks: deque[Chunk] = deque()
+        self._held_bytes = 0
+        self._failure: DeviceError | None = None
+        self._changed = threading.Condition()
+        self._closing = threading.Event()
+        self._pump = threading.Thread(target=self._run, name=f"serial port {self.name}", daemon=True)
+        self._serial = _open(self.name, baud)
+        self._pump.start()
+
+    def read(self, wait_s: float = 0.1) -> Chunk | None:
+        """What arrived next, or None. A failure is raised once all that came before it has been read."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._chunks or self._failure, wait_s)
+            if self._chunks:
+                chunk = self._chunks.popleft()
+                self._held_bytes -= len(chunk.data)
+                return chunk
+            if self._failure:
+                raise self._failure
+            return None
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._serial.write(data)
+        except OSError as error:
+            raise self._unplugged() from error
+
+    def close(self, farewell: bytes = b"") -> None:
+        """Send `farewell`, which stops the device, and let go of the port."""
+        if self._closing.is_set():
+            return
+        try:
+            if farewell:
+                with suppress(DeviceError):
+                    self.write(farewell)
+                    time.sleep(0.02)  # Closing may discard what the adapter has not sent yet.
+        finally:
+            self._closing.set()
+            self._pump.join(2.0)
+            with suppress(OSError):
+                self._serial.close()
+
+    def _run(self) -> None:
+        try:
+            self._empty_port()
+        except DeviceError as error:
+            with self._changed:
+                self._failure = error
+                self._changed.notify()
+
+    def _empty_port(self) -> None:
+        now = self._clock()
+        while not self._closing.wait(_POLL_S):
+            if self._full():
+                self._wait_for_room(now)
+                continue
+            data = bytearray()
+            try:
+                while len(data) < _CHUNK_BYTES and (more := self._serial.read(_CHUNK_BYTES)):
+                    data += more
+            except OSError as error:
+                raise self._unplugged() from error
+            finally:
+                now = self._clock()
+                self._hold(Chunk(bytes(data), now))
+
+    def _hold(self, chunk: Chunk) -> None:
+        if chunk.data:
+            with self._changed:
+                self._chunks.append(chunk)
+                self._held_bytes += len(chunk.data)
+                self._changed.notify()
+
+    def _full(self) -> bool:
+        with self._changed:
+            span_s = self._chunks[-1].arrived_s - self._chunks[0].arrived_s if self._chunks else 0.0
+            return span_s > BACKLOG_S or self._held_bytes > _BACKLOG_BYTES
+
+    def _wait_for_room(self, since_s: float) -> None:
+        while self._full():
+            if self._closing.wait(_POLL_S):
+                return
+        if self._clock() - since_s > _SYSTEM_HOLDS_S:
+            raise DeviceError(
+                f"The computer fell behind {self.name}, and samples were lost. "
+                "Close other programs, or lower the sample rate, and repeat the run."
+            )
+
+    def _unplugged(self) -> DeviceError:
+        return DeviceError(
+            f"The device on {self.name} was unplugged, or lost its power. "
+            "Check the USB cable, plug it in again and repeat the run."
+        )
+
+
+def _open(name: str, baud: int) -> serial.Serial:
+    try:
+        port = serial.serial_for_url(name, baudrate=baud, timeout=0, write_timeout=1.0, exclusive=True)
+    except (ValueError, NotImplementedError) as error:
+        raise DeviceError(f"{name} cannot be opened at {baud} baud ({error}). Check both.") from error
+    except OSError as error:
+        raise DeviceError(_why_not(name, error)) from error
+    if hasattr(port, "set_buffer_size"):  # Only Windows lets a program ask for more.
+        port.set_buffer_size(1 << 20)
+    return port
+
+
+def _why_not(name: str, error: OSError) -> str:
+    # On Windows pyserial passes on only the text of the cause, and a port in use is "access denied".
+    if error.errno in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+        return f"{name} is in use. Close the program that has it, such as a serial monitor, and try again."
+    if error.errno == errno.EACCES:
+        return (
+            f"You have no permission to use {name}. "
+            "Join the group that owns it (`sudo usermod -aG dialout $USER`), and log in again."
+        )
+    if error.errno == errno.ENOENT or "FileNotFoundError" in str(error):
+        return f"There is no port {name}. Plug in the device; `heavyspot devices` lists the ports."
+    return f"{name} cannot be opened ({error}). Plug in the device; `heavyspot devices` lists the ports."

@@ -1,0 +1,222 @@
+"""sound:DEVICE, a sound card or a USB sensor that acts as one, through PortAudio."""
+
+import queue
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.channel import Channel, SensorKind
+from daq.devices.inputs import (
+    BLOCK_S,
+    BlockMaker,
+    Input,
+    analog_names,
+    choose,
+    described,
+    rate_notes,
+    refuse_iepe,
+)
+from daq.devices.options import Options
+from daq.devices.sound_cards import Card, find_card, list_cards
+from daq.errors import DeviceError, SourceError
+from daq.source import Block, Device, Request, Source
+
+SILENCE_S = 3.0
+BACKLOG_S = 10.0
+_SETTLE_S = 0.5
+_MAX_INPUTS = 16
+
+# PortAudio is one for the whole process, and must not be restarted under a running stream.
+_portaudio = threading.RLock()
+_running: "WeakSet[SoundSource]" = WeakSet()
+
+
+def _library() -> Any:
+    try:
+        import sounddevice
+    except ImportError as error:
+        raise DeviceError(
+            "Sound cards need the sounddevice library. Install heavyspot with its extra: heavyspot[sound]."
+        ) from error
+    except OSError as error:
+        raise DeviceError(
+            "Sound cards need PortAudio. On Debian or Ubuntu, run `sudo apt install libportaudio2`."
+        ) from error
+    except Exception as error:  # Its own error class cannot be named when the import has failed.
+        raise DeviceError(f"The sound system does not start ({error}). Restart the computer.") from error
+    return sounddevice
+
+
+def _cards(sounddevice: Any) -> list[Card]:
+    with _portaudio:
+        try:
+            if not _running:
+                # PortAudio looks for cards only as it starts, and there is no public way to restart it.
+                with suppress(sounddevice.PortAudioError):
+                    sounddevice._terminate()
+                sounddevice._initialize()
+            return list_cards(sounddevice)
+        except sounddevice.PortAudioError as error:
+            raise DeviceError(f"The sound inputs cannot be listed ({error}). Plug in again.") from error
+
+
+def find_devices() -> list[Device]:
+    cards = _cards(_library())
+    cards = [card for card in cards if not card.resamples] or cards
+    devices: dict[str, Device] = {}
+    for card in cards:
+        twins = sum((each.name, each.interface) == (card.name, card.interface) for each in cards)
+        spec = f"sound:{card.index if twins > 1 or '?' in card.name else card.name}"
+        in_g = card.calibration is not None and card.calibration.unit == "g"
+        kind, unit = (SensorKind.ACCELEROMETER, "g") if in_g else (SensorKind.UNKNOWN, "V")
+        inputs = tuple(Channel(name, kind, unit) for name in analog_names(min(card.inputs, _MAX_INPUTS)))
+        devices.setdefault(spec, Device(spec, card.name, inputs, card.powers_iepe))
+    return list(devices.values())
+
+
+def open_source(request: Request) -> Source:
+    return SoundSource(request)
+
+
+class SoundSource(Source):
+    def __init__(self, request: Request) -> None:
+        options = Options(request, "sound", ("volts", "highpass"))
+        self._sounddevice = _library()
+        self._stream: Any = None
+        self._closing = threading.Event()
+        self._queue: queue.Queue[NDArray[np.float32] | None] = queue.Queue(round(BACKLOG_S / BLOCK_S))
+        self._arrivals: deque[float] = deque(maxlen=self._queue.maxsize)
+        self._fell_behind = False
+        try:
+            with _portaudio:
+                self._open(request, options)
+            for _ in range(round(_SETTLE_S / BLOCK_S)):
+                self._next()
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, request: Request, options: Options) -> None:
+        card = find_card(_cards(self._sounddevice), request.target)
+        self._where = f"The sound input '{card.name}'"
+        # A software device claims dozens of inputs, so only the stereo pair comes unasked.
+        offered = card.inputs if request.channels is not None or card.inputs <= _MAX_INPUTS else 2
+        inputs = choose(request, self._where, analog_names(min(offered, _MAX_INPUTS)))
+        if not card.powers_iepe:
+            refuse_iepe(inputs, self._where)
+        self._columns = [each.index for each in inputs]
+        # Asked for one input of a stereo card, some systems mix the two.
+        width = max(*self._columns, min(card.inputs, 2) - 1) + 1
+        self._describe(card, inputs, options)
+        try:
+            rate = self._usable_rate(card, width, request.rate)
+            self._stream = self._sounddevice.InputStream(
+                device=card.index,
+                channels=width,
+                samplerate=rate,
+                dtype="float32",
+                blocksize=round(rate * BLOCK_S),
+                latency="high",
+                callback=self._receive,
+            )
+            _running.add(self)
+            self._stream.start()
+        except self._sounddevice.PortAudioError as error:
+            raise DeviceError(
+                f"{self._where} cannot be opened ({error.args[0]}). Close other programs that record sound, "
+                "and let this one use the microphone in the system's privacy settings."
+            ) from error
+        self.rate = float(self._stream.samplerate)
+        self.notes += rate_notes(self._where, request.rate, self.rate)
+        self._maker = BlockMaker(self.channels, self.rate)
+
+    def _usable_rate(self, card: Card, width: int, asked: float | None) -> float:
+        if asked is not None and 1000 <= asked <= 384_000:
+            with suppress(self._sounddevice.PortAudioError):
+                self._sounddevice.check_input_settings(card.index, width, "float32", samplerate=asked)
+                return asked
+        return card.rate
+
+    def _describe(self, card: Card, inputs: list[Input], options: Options) -> None:
+        calibration = None if "volts" in options else card.calibration
+        volts, highpass_hz = options.number("volts", 1.0, 1e-3, 100), options.number("highpass", 0.0, 0, 100)
+        scales = [calibration.full_scales[each.index] if calibration else volts for each in inputs]
+        self._scales = np.array(scales)[:, None]
+        channels = []
+        for each, scale in zip(inputs, scales, strict=True):
+            if calibration and calibration.unit == "g":
+                channels.append(self._accelerometer(each.channel, scale, highpass_hz))
+            else:
+                channels.append(described(each.channel, (-scale, scale), highpass_hz=highpass_hz))
+        self.channels = tuple(channels)
+        if not calibration and "volts" not in options:
+            self.notes += (
+                "A sound card is not calibrated, so amplitudes are only relative. The correction is still "
+                "right if its gain stays the same: switch off automatic gain, and leave the level alone.",
+            )
+        if card.resamples:
+            self.notes += (f"{card.interface} may resample, and hides lost samples. Pick another input.",)
+
+    def _accelerometer(self, channel: Channel, full_scale_g: float, highpass_hz: float) -> Channel:
+        if channel.kind not in (SensorKind.ACCELEROMETER, SensorKind.UNKNOWN):
+            raise SourceError(f"{self._where} is an accelerometer. Set {channel.name} up as one.")
+        plain = described(Channel(channel.name), (-full_scale_g, full_scale_g), highpass_hz=highpass_hz)
+        return replace(plain, kind=SensorKind.ACCELEROMETER, unit="g")
+
+    def _receive(self, samples: NDArray[np.float32], count: int, times: object, status: Any) -> None:
+        """Runs in PortAudio's thread. The loss may lie anywhere inside a flagged buffer, so all goes."""
+        now = time.monotonic()
+        # A queue that filled much faster than real time is a backlog, such as a file's, and that can wait.
+        if self._queue.full() and now - self._arrivals[0] > 0.9 * BACKLOG_S:
+            self._fell_behind = True
+            raise self._sounddevice.CallbackAbort
+        self._arrivals.append(now)
+        item = None if status.input_overflow or status.input_underflow else samples.copy()
+        while not self._closing.is_set():
+            with suppress(queue.Full):
+                self._queue.put(item, timeout=0.02)
+                return
+        raise self._sounddevice.CallbackAbort
+
+    def _next(self, deadline: float | None = None) -> NDArray[np.float32] | None:
+        deadline = deadline or time.monotonic() + SILENCE_S
+        while time.monotonic() < deadline and not self._closing.is_set():
+            active = self._active()
+            with suppress(queue.Empty):
+                return self._queue.get(timeout=0.1 if active else 0)
+            if not active:
+                break
+        if self._fell_behind:
+            raise DeviceError(
+                f"{self._where} ran ahead of the computer, and samples were lost. "
+                "Close other programs and repeat the run."
+            )
+        raise DeviceError(
+            f"{self._where} was unplugged, or stopped sending. Plug it in again and repeat the run."
+        )
+
+    def _active(self) -> bool:
+        with suppress(self._sounddevice.PortAudioError):
+            return bool(self._stream.active)
+        return False
+
+    def read(self) -> Block:
+        deadline = time.monotonic() + SILENCE_S
+        while (samples := self._next(deadline)) is None:
+            self._maker.lose()
+        return self._maker.make(np.ascontiguousarray(samples.T[self._columns] * self._scales))
+
+    def close(self) -> None:
+        self._closing.set()
+        with _portaudio:
+            stream, self._stream = self._stream, None
+            if stream is not None:
+                stream.close(ignore_errors=True)
+            _running.discard(self)

@@ -1,0 +1,110 @@
+"""What the serial drivers share: cutting a stream into blocks, and noticing when it stops."""
+
+import time
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.channel import Channel
+from daq.devices.inputs import BlockMaker
+from daq.devices.port import Chunk, Port
+from daq.errors import DeviceError
+from daq.source import Block, Source
+
+SILENCE_S = 3.0
+
+
+def arrivals(port: Port, wait_s: float) -> Iterator[Chunk]:
+    """Whatever arrives within `wait_s`."""
+    deadline = time.monotonic() + wait_s
+    while time.monotonic() < deadline:
+        if chunk := port.read():
+            yield chunk
+
+
+class SerialSource(Source):
+    """A driver fills in `_start` and `_digest`. The device is stopped however opening or reading ends."""
+
+    stop_command = b""
+
+    def __init__(self, target: str, baud: int) -> None:
+        self._ready: deque[Block] = deque()
+        self._pending: list[NDArray[np.float64]] = []
+        self._pending_count = 0
+        self._failure: DeviceError | None = None
+        self._port = Port(target, baud)
+        try:
+            self._start()
+        except BaseException:
+            self.close()
+            raise
+
+    @abstractmethod
+    def _start(self) -> None:
+        """Set the device going, and call `_begin`."""
+
+    @abstractmethod
+    def _digest(self, chunk: Chunk) -> None:
+        """Turn bytes into calls of `_add` and `_lose`."""
+
+    def _begin(self, channels: Sequence[Channel], rate: float) -> None:
+        self.channels = tuple(channels)
+        self.rate = rate
+        self._maker = BlockMaker(self.channels, rate)
+
+    def _add(self, volts: NDArray[np.float64]) -> None:
+        while volts.shape[1]:
+            room = self._maker.size - self._pending_count
+            self._pending.append(volts[:, :room])
+            self._pending_count += self._pending[-1].shape[1]
+            volts = volts[:, room:]
+            if self._pending_count == self._maker.size:
+                self._flush()
+
+    def _lose(self, count: int = 0) -> None:
+        self._flush()
+        self._maker.lose(count)
+
+    def _flush(self) -> None:
+        if self._pending:
+            self._ready.append(self._maker.make(np.ascontiguousarray(np.hstack(self._pending))))
+            self._pending, self._pending_count = [], 0
+
+    def read(self) -> Block:
+        if not self._ready and not self._failure:
+            try:
+                self._fill()
+            except DeviceError as error:
+                self._failure = error
+                self._flush()
+        if self._failure and not self._ready:
+            raise self._failure
+        return self._ready.popleft()
+
+    def _fill(self) -> None:
+        heard = False
+        for chunk in arrivals(self._port, SILENCE_S):
+            heard = True
+            self._digest(chunk)
+            if self._ready:
+                return
+        self._flush()
+        if self._ready:
+            return
+        if heard:
+            raise DeviceError(
+                f"The device on {self._port.name} sends only noise in place of samples. "
+                "Keep its USB cable away from motor cables, plug it in again and repeat the run."
+            )
+        raise DeviceError(
+            f"The device on {self._port.name} stopped sending. "
+            "Check its cable and power, plug it in again and repeat the run."
+        )
+
+    def close(self) -> None:
+        self._ready.clear()
+        self._failure = DeviceError(f"{self._port.name} has been closed. Open it again to read from it.")
+        self._port.close(self.stop_command)
