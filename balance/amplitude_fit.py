@@ -49,22 +49,24 @@ def minima(weights: Vectors, amplitudes: Reals, sigma: Reals) -> Lines:
 
 
 def redraw(weights: Vectors, amplitudes: Reals, sigma: Reals, best: Lines, seed: int) -> Lines:
-    """Fits to `DRAWS` copies of the readings, each disturbed by their own uncertainty.
+    """Fits to `DRAWS` copies of the fitted amplitudes, disturbed by the readings' uncertainty.
 
     Their spread is that of the answer, skew and mirror images included, which a covariance would miss.
     """
-    noise = np.random.default_rng(seed).standard_normal((DRAWS // 2, len(weights)))
+    rng = np.random.default_rng(seed)
+    noise = rng.standard_normal((DRAWS // 2, len(weights)))
     noise = np.vstack([noise, -noise]) / np.sqrt((noise**2).mean(axis=0))
-    copies = np.abs(amplitudes + sigma * noise)
+    copies = np.abs(np.abs(best.level[0] + best.gain[0] * weights) + sigma * noise)
     # A start exactly on a line of symmetry would never leave it.
     nudge = np.exp(0.03j * (-1.0) ** np.arange(DRAWS))
     origin, _ = _frame(weights, amplitudes)
     fits = []
     for level, gain in zip(best.level, best.gain, strict=True):
         start = Lines(level + gain * origin * (1 - nudge), gain * nudge, np.zeros(DRAWS))
-        fits.append(_descend(weights, copies, sigma, start, 25, tolerance=1e-3))
-    # The alternating hair shares exact ties equally between two mirror answers.
-    first = fits[0].chi2 + 0.01 * (-1.0) ** np.arange(DRAWS) <= fits[-1].chi2
+        fits.append(_descend(weights, copies, sigma, start, 60, tolerance=1e-3))
+    # A hair shares exact ties equally between two mirror answers, with sensors mostly on the same side.
+    hair = (-1.0) ** np.arange(DRAWS) * rng.choice([0.01, -0.01], DRAWS, p=[0.9, 0.1])
+    first = fits[0].chi2 + hair <= fits[-1].chi2
     a, b = fits[0], fits[-1]
     return Lines(
         *(np.where(first, x, y) for x, y in ((a.level, b.level), (a.gain, b.gain), (a.chi2, b.chi2)))

@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +15,8 @@ from balance.split import Positions
 
 NEGLIGIBLE = 0.005
 MAX_SIZES = 40
+TALLEST_STACK = 12
+"""The most pieces at a position that has no limit of its own."""
 # The ways to load one hole are listed by rising number of pieces, up to this many.
 _MAX_LOADS = 250
 
@@ -164,9 +165,7 @@ def _loads(stock: dict[float, float], positions: Positions) -> list[tuple[float,
     unit = max(stock)
     found: dict[tuple[float, tuple[float, ...]], tuple[float, ...]] = {(0.0, ()): ()}
     last: list[tuple[float, ...]] = [()]
-    for pieces in count(1):
-        if not last or pieces > (positions.max_pieces or math.inf):
-            break
+    for _ in range(min(positions.max_pieces or TALLEST_STACK, _MAX_LOADS)):
         grown = [
             tuple(sorted((*load, mass), reverse=True))
             for load in last

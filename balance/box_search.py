@@ -28,7 +28,7 @@ _MAX_PAIRS = 1_000_000
 
 @dataclass(frozen=True)
 class Slot:
-    """One hole. Each array has a row for each way to load it, and row 0 leaves it empty."""
+    """One hole. Each array has a row for each way to load it, by rising pieces; row 0 leaves it empty."""
 
     plane: int
     effect: Reals
@@ -55,7 +55,7 @@ class _Problem:
     def state(self, picks: Picks) -> tuple[Reals, float, Reals]:
         """The vibration, the number of pieces, and what is left of each limit."""
         effect, pieces, room = self.start, 0.0, self.limits
-        for index in np.flatnonzero(picks):
+        for index in np.flatnonzero(picks).tolist():
             slot, pick = self.slots[index], picks[index]
             effect, pieces, room = (
                 effect + slot.effect[pick],
@@ -124,26 +124,37 @@ def _neighbourhood(problem: _Problem, picks: Picks, rng: np.random.Generator) ->
     return halves
 
 
+def _fewest_pieces(these: Reals, those: Reals, most: int) -> tuple[Picks, Picks]:
+    """Up to `most` pairs of rows from two rising lists of piece counts, in order of their sum."""
+    rows, options, size = [], [], 0
+    for total in range(int(these[-1] + those[-1]) + 1):
+        begins = np.searchsorted(these, total - those, side="left")
+        lengths = np.searchsorted(these, total - those, side="right") - begins
+        lengths = np.diff(np.minimum(lengths.cumsum(), most - size), prepend=0)
+        options.append(np.repeat(np.arange(len(those)), lengths))
+        rows.append(np.arange(lengths.sum()) + np.repeat(begins - lengths.cumsum() + lengths, lengths))
+        size += int(lengths.sum())
+        if size == most:
+            break
+    return np.concatenate(rows), np.concatenate(options)
+
+
 def _list_half(problem: _Problem, indices: list[int], room: Reals, most: int, only_complete: bool) -> _Half:
     """Every loading of these slots within the limits or, past `most`, those with the fewest pieces."""
     picks = np.zeros((1, 0), dtype=np.intp)
     effect, pieces, use = np.zeros((1, len(problem.start))), np.zeros(1), np.zeros((1, len(room)))
     complete = True
     for slot in (problem.slots[index] for index in indices):
-        totals = pieces[:, None] + slot.pieces
-        allowed = np.ones(totals.shape, dtype=bool)
-        for k, left in enumerate(room):
-            allowed &= use[:, k, None] + slot.use[:, k] <= left
-        rows, options = np.nonzero(allowed)
-        if len(rows) > most:
-            complete = False
-            if only_complete:
-                break
-            keep = np.argsort(totals[rows, options].astype(np.uint16), kind="stable")[:most]
-            rows, options = rows[keep], options[keep]
+        rows, options = _fewest_pieces(pieces, slot.pieces, most * (8 if only_complete else 2))
+        complete &= len(rows) == len(pieces) * len(slot.pieces)
+        allowed = np.flatnonzero((use[rows] + slot.use[options] <= room).all(axis=1))
+        complete &= len(allowed) <= most
+        if only_complete and not complete:
+            break
+        rows, options = rows[allowed[:most]], options[allowed[:most]]
         picks = np.column_stack([picks[rows], options])
         effect, use = effect[rows] + slot.effect[options], use[rows] + slot.use[options]
-        pieces = totals[rows, options]
+        pieces = pieces[rows] + slot.pieces[options]
     return _Half(picks, effect, pieces, use, complete)
 
 
@@ -170,7 +181,7 @@ def _meet(
     charged = problem.charge * (pieces + left.pieces)
     best = problem.cost(picks) - 1e-14
     rows, depth = np.flatnonzero(charged < best), 1
-    while len(rows) and len(rows) * depth <= (_MAX_PAIRS if only_complete else 8 * most):
+    while len(rows) and len(rows) * depth <= (_MAX_PAIRS if only_complete else 2 * most):
         reach = math.sqrt(max(best - charged[rows].min(), 0))
         found = tree.query(wanted[rows], k=depth, distance_upper_bound=reach)
         distances, partners = (np.reshape(array, (len(rows), depth)) for array in found)

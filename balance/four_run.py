@@ -24,11 +24,11 @@ from balance.amplitude_fit import Lines, Reals, Vectors, minima, redraw
 from balance.errors import BalanceError
 
 _GOOD_TRIAL = 0.3
-# Amplitudes are refused when they miss the best fit by this many standard deviations, and by this share.
 _IMPOSSIBLE_SIGMAS = 5.0
-_IMPOSSIBLE_SHARE = 0.05
 # A correction this many times the trial is an extrapolation from noise.
 _NO_EFFECT = 100.0
+# Two fits this close in χ² are mirror images.
+_TIE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Run:
     weight: complex
     """The vector sum of all that is in the plane, counted from the rotor as found."""
     amplitude: float | Sequence[float]
-    """One a sensor."""
+    """One a sensor, all in one unit."""
     u95: float | Sequence[float] = 0.0
     """Of each amplitude, as the radius of the circle round its unknown vector."""
 
@@ -110,7 +110,7 @@ def solve(runs: Sequence[Run], repeatability: float = 0.03) -> FourRun:
     _refuse_impossible(amplitudes, fitted, sigma, spare)
     best = _paired(best, weights)
     correction, other = (complex(_correction([fit.take([k]) for fit in best])[0]) for k in (0, -1))
-    reach = float(np.abs(weights - weights[0]).max())
+    reach = float(np.abs(weights).max())
     if not abs(correction) < _NO_EFFECT * reach:
         raise BalanceError("The trial mass made no difference that can be measured. Use a heavier one.")
 
@@ -118,7 +118,9 @@ def solve(runs: Sequence[Run], repeatability: float = 0.03) -> FourRun:
     agree = chi2 <= _chi2_99(freedom)
     widen = 1.0 if agree else math.sqrt(chi2 / freedom)
     draws = [redraw(weights, amplitudes[k], sigma[k] * widen, fit, seed=k) for k, fit in enumerate(best)]
-    mirror = other if abs(other - correction) > 0.05 * abs(correction) else None
+    # Two answers close on either side of a check run are not worth a start: u95 holds both.
+    tied = all(np.ptp(fit.chi2) < _TIE for fit in best)
+    mirror = other if abs(other - correction) > (0.02 if tied else 0.35) * abs(correction) else None
     return FourRun(
         correction=correction,
         u95=_u95(np.abs(_correction(draws) - correction)),
@@ -166,10 +168,16 @@ def _require_three_weights(weights: Vectors) -> None:
 
 
 def _refuse_impossible(amplitudes: Reals, fitted: Reals, sigma: Reals, spare: int) -> None:
+    """Refuse a misfit that is far beyond the stated scatter and also too large for a wider u95 to mend.
+
+    That is a tenth of the amplitudes, or half of the differences between them. Three runs that some rotor
+    could give fit exactly, so they are allowed only a twentieth.
+    """
     for sensor, (measured, fit, deviation) in enumerate(zip(amplitudes, fitted, sigma, strict=True), 1):
         sigmas = np.linalg.norm((measured - fit) / deviation) / math.sqrt(max(spare, 1))
-        share = np.linalg.norm(measured - fit) / np.linalg.norm(measured)
-        if sigmas > _IMPOSSIBLE_SIGMAS and share > _IMPOSSIBLE_SHARE:
+        size, variation = np.linalg.norm([measured, measured - measured.mean()], axis=1)
+        allowed = min((0.1 if spare else 0.05) * size, 0.5 * variation)
+        if sigmas > _IMPOSSIBLE_SIGMAS and np.linalg.norm(measured - fit) > allowed:
             where = f" at sensor {sensor}" if len(amplitudes) > 1 else ""
             raise BalanceError(
                 f"No rotor could give these amplitudes{where}: the nearest that one could are "
@@ -181,20 +189,25 @@ def _refuse_impossible(amplitudes: Reals, fitted: Reals, sigma: Reals, spare: in
 def _paired(fits: list[Lines], weights: Vectors) -> list[Lines]:
     """Order each sensor's two answers so that the first ones belong together, and likewise the second.
 
-    Of two that fit equally, the first is the lighter, or else the one ahead of the first trial. The
+    Of two that fit equally, the first is the lighter, or else the one ahead of the trial. The
     sensors are taken to agree on the side, as they do unless the plane is the wrong one.
     """
-    trial = weights[np.flatnonzero(weights != weights[0])[0]] - weights[0]
+    trial = _heaviest(weights)
     lead = max(fits, key=lambda fit: (len(fit.gain) == 1, abs(fit.gain[0])))
     answers = _silencing(lead) / trial
-    tied = np.flatnonzero(lead.chi2 < lead.chi2[0] + 1e-3)
+    tied = np.flatnonzero(lead.chi2 < lead.chi2[0] + _TIE)
     first = min(tied, key=lambda k: (float(f"{abs(answers[k]):.3g}"), -answers[k].imag))
     return [
         fit.take(np.argsort(np.abs(_silencing(fit) / trial - answers[first])))
-        if np.ptp(fit.chi2) < 1e-3
+        if np.ptp(fit.chi2) < _TIE
         else fit
         for fit in fits
     ]
+
+
+def _heaviest(weights: Vectors) -> complex:
+    """The first of the heaviest weights, whatever rounding did to equal ones."""
+    return complex(weights[np.round(np.abs(weights) / np.abs(weights).max(), 9).argmax()])
 
 
 def _silencing(fit: Lines) -> Vectors:
@@ -205,15 +218,17 @@ def _correction(fits: Sequence[Lines]) -> Vectors:
     """The weight with the least Σ|level + gain·weight|² over the sensors, for each row of fits."""
     pull = np.sum([fit.gain.conj() * fit.level for fit in fits], axis=0)
     power = np.sum([np.abs(fit.gain) ** 2 for fit in fits], axis=0)
-    return np.divide(-pull, power, out=np.full(len(pull), np.inf, dtype=complex), where=power > 0)
+    weights = np.full(len(pull), np.inf, dtype=complex)
+    np.divide(-pull, power, out=weights, where=power > 0)
+    return weights
 
 
 def _deciding(weights: Vectors, fits: Sequence[Lines]) -> complex:
-    """Of the trial mass at each 15° from the first trial, where the two answers' amplitudes differ most.
+    """Of the heaviest weight turned in steps of 15°, where the two answers' amplitudes differ most.
 
-    Ties go to the smaller turn, and the difference is absolute, so that 0° and 180° lead to 90°.
+    Trials on one line lead to a quarter turn from it.
     """
-    trial = weights[np.round(np.abs(weights) / np.abs(weights).max(), 9).argmax()]
+    trial = _heaviest(weights)
     tried = np.angle(weights[weights != 0] / trial)
     turns = np.radians(np.arange(0, 360, 15))
     if np.abs(np.sin(tried)).max() < 1e-3:

@@ -4,6 +4,11 @@ Unbalances U (mass × radius) drive mode r in proportion to Σ φr(plane)·U(pla
 that sum zero for every mode but one corrects that mode and leaves the others as they are. N modes need N
 planes. With N + 2 a set can also have no net force and no net couple, and so keeps a low-speed balance.
 Modes above those listed are not held, and the shapes are taken as real, which needs light damping.
+
+Work upwards through the modes: a baseline and a run with the mode's set, both just under its critical,
+then `set_correction`, which stays on. The N + 2 sets leave any net force and couple as they find them, so
+the rotor needs a low-speed balance first, or else the two `rigid_sets` afterwards, at full speed. Tried
+before the modes are quiet, those two would chase vibration that they cannot reach.
 """
 
 from collections.abc import Sequence
@@ -29,6 +34,8 @@ class SetCorrection:
     u95: tuple[float, ...]
     predicted: tuple[complex, ...]
     """One a sensor, at this speed."""
+    effect: tuple[complex, ...]
+    """What the trial set did at each sensor."""
     weak_trial: bool
     """The set moved the readings by under 30 %."""
 
@@ -109,6 +116,7 @@ def set_correction(
         tuple((factor * weights).tolist()),
         tuple((np.abs(weights) * np.sqrt(variance) / power).tolist()),
         tuple(left.tolist()),
+        tuple(effect.tolist()),
         weak_trial=bool(np.sqrt(power) < _GOOD_TRIAL * np.linalg.norm(before)),
     )
 

@@ -16,6 +16,12 @@ Action = Literal["add", "remove", "either"]
 
 MAX_POSITIONS = 720
 _DUST = 1e-9
+# The signs that the masses may have, in the order of trying.
+_SIGNS: dict[str, list[tuple[int, ...]]] = {
+    "add": [(1,)],
+    "remove": [(-1,)],
+    "either": [(1,), (-1,), (1, -1)],
+}
 
 
 @dataclass(frozen=True)
@@ -86,15 +92,14 @@ def split(weight: complex, positions: Positions, action: Action = "add") -> tupl
     Neighbours far apart work against each other: see `waste`.
     """
     require.finite(weight, "weight")
-    attempts = {"add": [(1,)], "remove": [(-1,)], "either": [(1,), (-1,), (1, -1)]}
-    if action not in attempts:
+    if action not in _SIGNS:
         raise BalanceError(f"A weight is split to add, to remove or either; not to {action}.")
     if weight == 0:
         return ()
-    for signs in attempts[action]:
+    for signs in _SIGNS[action]:
         if found := _lightest(weight, positions, signs, positions.max_mass):
             return found
-    if any(_lightest(weight, positions, signs, None) for signs in attempts[action]):
+    if any(_lightest(weight, positions, signs, None) for signs in _SIGNS[action]):
         raise BalanceError(
             f"The free positions cannot carry {abs(weight):.4g} with at most {positions.max_mass:g} at each. "
             "Raise the limit, free more positions, or use a larger radius."
@@ -163,6 +168,8 @@ def _arcs(pulls: list[complex], full: float) -> Iterator[tuple[float, int, int, 
     for first, a in enumerate(pulls):
         if abs(a - 1) < _DUST and full >= 1 - _DUST:
             yield 1 - _DUST, first, first, 1.0, 0.0
+        if a.imag > _DUST:
+            break
         rest, filled = 1 + 0j, 0.0
         for last in range(first + 1, len(pulls)):
             b = pulls[last]
@@ -171,6 +178,9 @@ def _arcs(pulls: list[complex], full: float) -> Iterator[tuple[float, int, int, 
                 on_a, on_b = (b * rest.conjugate()).imag / sine, (rest / a).imag / sine
                 if min(on_a, on_b) >= -_DUST and max(on_a, on_b) <= full + _DUST:
                     yield filled + on_a + on_b, first, last, on_a, on_b
-            if full == math.inf:
+            elif abs(a - 1) + abs(b - 1) < _DUST and full < 1 <= 2 * full:
+                # Adding here and removing just opposite pull along one line.
+                yield 1.0, first, last, full, 1 - full
+            if full == math.inf or sine < -_DUST:
                 break
             rest, filled = rest - full * b, filled + full
