@@ -58,23 +58,27 @@ def corrections(unbalances: Sequence[Unbalance], planes: Sequence[float]) -> tup
         raise BalanceError(
             f"Known masses are balanced in one plane (static) or two (dynamic), not {len(planes)}."
         )
-    shares = _lever_shares(unbalances, planes, "planes", "Move them apart, or balance in one plane.")
+    first, second = planes
+    if _coincide(first, second):
+        raise BalanceError(
+            f"The two planes coincide at z = {first:g}, so they can cancel no couple. "
+            "Move them apart, or balance in one plane."
+        )
+    shares = _lever_shares(net_force(unbalances), net_couple(unbalances, first), 0, second - first)
     return tuple(Unbalance(0 - share, z) for share, z in zip(shares, planes, strict=True))
 
 
-def shaking(
-    unbalances: Sequence[Unbalance], rpm: float, about: float, bearings: Sequence[float] = ()
-) -> Shaking:
-    """The loads are those of the shaft on two rigid bearings."""
+def shaking(force: complex, couple: complex, rpm: float, bearings: Sequence[float] = ()) -> Shaking:
+    """From Σ m·r and Σ m·r·l. The two rigid bearings are placed by their own l, from the same point."""
     if len(bearings) not in (0, 2):
         raise BalanceError(f"Bearing loads need two bearings, not {len(bearings)}.")
     omega_squared = (rpm * math.pi / 30) ** 2
-    shares = _lever_shares(unbalances, bearings, "bearings", "Move them apart.") if bearings else ()
-    return Shaking(
-        omega_squared * net_force(unbalances),
-        omega_squared * net_couple(unbalances, about),
-        tuple(omega_squared * share for share in shares),
-    )
+    shares: tuple[complex, ...] = ()
+    if bearings:
+        if _coincide(*bearings):
+            raise BalanceError("The two bearings coincide, so they can take no couple. Move them apart.")
+        shares = _lever_shares(force, couple, *bearings)
+    return Shaking(omega_squared * force, omega_squared * couple, tuple(omega_squared * s for s in shares))
 
 
 def mass_at(correction: Unbalance, radius: float) -> float:
@@ -90,15 +94,14 @@ def radius_for(correction: Unbalance, mass: float) -> float:
     return abs(correction.vector / mass)
 
 
-def _lever_shares(
-    unbalances: Sequence[Unbalance], places: Sequence[float], what: str, remedy: str
-) -> tuple[complex, complex]:
-    """The two unbalances, at two places, that have the same force and couple as all of these."""
-    first, second = places
+def _coincide(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-30)
+
+
+def _lever_shares(force: complex, couple: complex, first: float, second: float) -> tuple[complex, complex]:
+    """The two vectors, at these levers, that have this force and this couple."""
     span = second - first
-    if not abs(span) > 1e-9 * max(abs(z) for z in (*places, *(u.z for u in unbalances))):
-        raise BalanceError(f"The two {what} coincide at z = {first:g}, so they can take no couple. {remedy}")
-    return -net_couple(unbalances, second) / span, net_couple(unbalances, first) / span
+    return _total([force * second, -couple]) / span, _total([couple, -force * first]) / span
 
 
 def _total(vectors: Iterable[complex]) -> complex:

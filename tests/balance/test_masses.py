@@ -70,7 +70,8 @@ def test_zero_angle_origin_and_units_change_nothing(table, planes, turn, shift, 
 
 
 def test_shaking_of_one_mass_in_closed_form():
-    loads = shaking([Unbalance.of(2, 0.1, 90, 0.25)], 300 / math.pi, about=0, bearings=[0, 1])  # 10 rad/s
+    # 2 kg at 0.1 m and 90°, a quarter of the way between the bearings
+    loads = shaking(0.2j, 0.05j, 300 / math.pi, bearings=[0, 1])  # 10 rad/s
     assert (loads.force, loads.moment) == pytest.approx((20j, 5j))
     assert loads.bearing_loads == pytest.approx((15j, 5j))
 
@@ -78,7 +79,7 @@ def test_shaking_of_one_mass_in_closed_form():
 def test_static_balance_leaves_a_couple_that_loads_both_bearings():
     pair = [Unbalance(1, 1), Unbalance(-1, 3)]
     assert net_couple(pair, 0) == net_couple(pair, 77) == -2
-    assert shaking(pair, 30 / math.pi, 0, [0, 4]).bearing_loads == pytest.approx((0.5, -0.5))
+    assert shaking(0, -2, 30 / math.pi, [0, 4]).bearing_loads == pytest.approx((0.5, -0.5))
 
 
 def test_mass_for_a_radius_and_radius_for_a_mass():
@@ -93,8 +94,8 @@ def test_mass_for_a_radius_and_radius_for_a_mass():
         (lambda: corrections(FOUR, [0.3, 0.1 + 0.2]), "planes coincide"),
         (lambda: corrections(FOUR, [0, 1, 2]), "not 3"),
         (lambda: corrections([Unbalance(math.nan, 0)], [0]), "finite"),
-        (lambda: shaking(FOUR, 1000, 0, [0, 0]), "bearings coincide"),
-        (lambda: shaking(FOUR, 1000, 0, [0]), "two bearings"),
+        (lambda: shaking(1, 1, 1000, [0, 0]), "bearings coincide"),
+        (lambda: shaking(1, 1, 1000, [0]), "two bearings"),
         (lambda: mass_at(FOUR[0], 0), "radius above zero"),
         (lambda: radius_for(FOUR[0], 0), "mass of zero"),
     ],

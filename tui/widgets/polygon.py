@@ -22,6 +22,7 @@ class PolygonView(Drawing):
 
     _sides: Sequence[Side] = ()
     _title = ""
+    _verdict = ""
     _gap = ""
     _unit = ""
     _clockwise = True
@@ -32,6 +33,7 @@ class PolygonView(Drawing):
         sides: Sequence[Side],
         *,
         title: str = "",
+        verdict: str = "",
         gap: str = "",
         unit: str = "",
         clockwise: bool = True,
@@ -39,17 +41,18 @@ class PolygonView(Drawing):
     ) -> None:
         """`also_fit` holds the corners of another polygon, so that the two are drawn to one scale."""
         self._sides = [side for side in sides if cmath.isfinite(side.value)]
-        self._title, self._gap, self._unit = title, gap, unit
+        self._title, self._verdict, self._gap, self._unit = title, verdict, gap, unit
         self._clockwise, self._also_fit = clockwise, tuple(also_fit)
         self.redraw()
 
     def draw(self, canvas: Canvas) -> None:
         canvas.centred(0, self._title, Ink.PLAIN)
+        canvas.centred(1, self._verdict, Ink.ALERT if self._gap else Ink.SECOND)
         corners = list(accumulate((side.value for side in self._sides), initial=0j))
         if not any(corners):
             canvas.centred(canvas.height // 2, "All zero" if self._sides else "Nothing to draw", Ink.MUTED)
             return
-        rows = range(2, canvas.height - 2)
+        rows = range(2 + bool(self._verdict), canvas.height - 2)
         frame = Frame.around([*corners, *self._also_fit], canvas, self._clockwise, rows=rows, margin=3)
         self._draw_scale(canvas, frame)
         points = [frame.point(corner) for corner in corners]

@@ -1,0 +1,220 @@
+"""`heavyspot masses`. Register it with `cls=MassesCommand`, which lets `--planes` take one value or two."""
+
+import json
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from workflow.errors import FieldError, JobError
+
+if TYPE_CHECKING:
+    from workflow.masses.design import Design
+    from workflow.masses.study import Study
+
+_PAIRS = {"--planes": "plane", "--bearings": "bearing", "--radius": "radius", "--mass": "mass"}
+_FLAGS = {"speed": "--rpm", "about": "--about", **{setting: flag for flag, setting in _PAIRS.items()}}
+_UNIT = r"mm|cm|m|in|ft|mg|g|kg|oz|lbs?"
+_VALUE = re.compile(rf"[+\-−–]?[.,]?\d[\d.,/ ]*(e[+-]?\d+)?\s*({_UNIT}|inch(es)?|\")?,?", re.IGNORECASE)
+
+
+class MassesCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, _one_value_a_flag(args))
+
+
+def _one_value_a_flag(args: Sequence[str]) -> list[str]:
+    """`--planes -1 5 mm` becomes `--planes=-1 "--planes=5 mm"`: the parser knows only fixed counts."""
+    spread: list[str] = []
+    flag = ""
+    for index, arg in enumerate(args):
+        if arg == "--":
+            return [*spread, *args[index:]]
+        if flag and spread[-1] == flag:
+            spread[-1] = f"{flag}={arg}"
+        elif flag and _VALUE.fullmatch(arg):
+            spread.append(f"{flag}={arg}")
+        elif flag and re.fullmatch(_UNIT, arg):
+            spread[-1] += f" {arg}"
+        else:
+            flag = name if (name := arg.partition("=")[0]) in _PAIRS else ""
+            spread.append(arg)
+    return spread
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+def masses(
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="FILE", help="A table of mass, radius, angle, z.", show_default=False),
+    ] = None,
+    planes: Annotated[
+        list[str] | None,
+        _option("--planes", "Z [Z]", "Where to correct: one plane (static) or two (dynamic)."),
+    ] = None,
+    radius: Annotated[
+        list[str] | None, _option("--radius", "R [R]", "Give the mass to fit at this radius.")
+    ] = None,
+    mass: Annotated[
+        list[str] | None, _option("--mass", "M [M]", "Give the radius for this mass; negative for a hole.")
+    ] = None,
+    rpm: Annotated[
+        str | None, _option("--rpm", "RPM", "Give the shaking force and moment at this speed.")
+    ] = None,
+    bearings: Annotated[
+        list[str] | None, _option("--bearings", "Z Z", "With --rpm, give the loads on bearings here.")
+    ] = None,
+    about: Annotated[
+        str | None, _option("--about", "Z", "Take couples about this point, not the first plane.")
+    ] = None,
+    unknown: Annotated[
+        list[str] | None,
+        _option(
+            "--unknown",
+            "NAMES",
+            "Find the angles of these masses: B,C or 2,3 or all. So does ? in the table.",
+        ),
+    ] = None,
+    mass_unit: Annotated[
+        str, _option("--mass-unit", "UNIT", "For a table that names none: g, kg, oz, lb.")
+    ] = "",
+    length_unit: Annotated[
+        str, _option("--length-unit", "UNIT", "For a table that names none: mm, m, in.")
+    ] = "",
+    preset: Annotated[
+        str | None,
+        _option(
+            "--preset",
+            "NAME",
+            "In place of FILE: two-at-180, four-at-90, six-at-60, six-in-triples, five-in-balance, "
+            "disc-with-hole.",
+        ),
+    ] = None,
+    edit: Annotated[
+        bool, typer.Option("--edit", help="Open the table on the screen, with its drawings.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one line of JSON.")] = False,
+) -> None:
+    """Balance known masses from the drawing."""
+    settings = {key: typed for key, typed in (("speed", rpm), ("about", about)) if typed is not None}
+    settings |= _pair("--planes", planes) | _pair("--bearings", bearings) | _sizes(radius, mass, planes)
+    if edit and as_json:
+        raise JobError("--edit opens a screen and --json prints a result. Give one of them.")
+    design = _design(file, preset, edit, mass_unit, length_unit).with_settings(settings)
+    design = design.with_unknown_angles(
+        [name.strip() for names in unknown or () for name in names.split(",")]
+    )
+    if edit:
+        _open_screen(file, design)
+    else:
+        _print(_worked_out(design, str(file or preset), settings), as_json)
+
+
+def _pair(flag: str, values: Sequence[str] | None) -> dict[str, str]:
+    """Settings 1 and 2, which between them replace any that the file holds."""
+    typed = [value.strip().rstrip(",") for value in values or ()]
+    if not typed:
+        return {}
+    if len(typed) > 2 or not all(typed):
+        raise JobError(f"{flag} takes one value or two. Known masses never need more than two planes.")
+    if flag in ("--planes", "--bearings") and len(typed) == 1 and "," in typed[0]:
+        raise JobError(
+            f"{flag} {typed[0]} could be one place or two. Put a space between two places, "
+            "and write a decimal point."
+        )
+    return {f"{_PAIRS[flag]} {number}": text for number, text in enumerate([*typed, ""][:2], 1)}
+
+
+def _sizes(
+    radius: Sequence[str] | None, mass: Sequence[str] | None, planes: Sequence[str] | None
+) -> dict[str, str]:
+    """One radius or mass serves both planes."""
+    if radius and mass:
+        raise JobError("Give --radius or --mass, not both: one gives the other.")
+    flag, values = ("--radius", radius) if radius else ("--mass", mass)
+    if not values:
+        return {}
+    if planes and len(values) > len(planes):
+        raise JobError(f"{flag} has more values than there are planes. Give one for each plane.")
+    cleared = dict.fromkeys(("radius 1", "radius 2", "mass 1", "mass 2"), "")
+    return cleared | _pair(flag, [*values, *values] if len(values) == 1 else values)
+
+
+def _design(file: Path | None, name: str | None, edit: bool, mass_unit: str, length_unit: str) -> "Design":
+    from workflow.masses.files import FIRST_PRESET, preset
+    from workflow.masses.reading import read_design
+    from workflow.quantities import GRAMS, MILLIMETRES, unit_name
+
+    if file and name:
+        raise JobError("Give a file or --preset, not both.")
+    if not (file or name or edit):
+        raise JobError("Name a table of mass, radius, angle and z. Or try --preset four-at-90, or --edit.")
+    design = read_design(file) if file else preset(name or FIRST_PRESET)
+    return design.with_units(
+        mass_unit and unit_name(mass_unit, GRAMS), length_unit and unit_name(length_unit, MILLIMETRES)
+    )
+
+
+def _worked_out(design: "Design", source: str, flagged: dict[str, str]) -> "Study":
+    from balance.errors import BalanceError
+    from workflow.masses.study import study
+
+    try:
+        result = study(design)
+    except FieldError as error:
+        key = str(error.place[0])
+        place = _FLAGS[key.split()[0]] if key in flagged else f"'# {key}'"
+        units = (
+            "" if design.units.couple or "unit" not in error.reason else " Add --mass-unit and --length-unit."
+        )
+        raise JobError(f"{source}, {place}: {error.reason}{units}") from None
+    except BalanceError as error:
+        raise BalanceError(f"{source}: {error}") from None
+    if not (result.fits or result.arrangements or result.loads):
+        raise JobError(
+            f"{source}: say where to correct, as --planes Z for one plane or --planes Z Z for two."
+        )
+    if flagged.get("bearing 1") and not result.loads:
+        raise JobError(f"{source}: bearing loads need a speed. Add --rpm.")
+    return result
+
+
+def _print(result: "Study", as_json: bool) -> None:
+    from workflow.masses import working
+
+    if as_json:
+        print(json.dumps(working.as_json(result)))
+        return
+    from rich.console import Console
+
+    from tui.masses.sheets import laid_out
+
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 200)
+    for sheet in (working.force_sheet(result), working.couple_sheet(result), working.loads_sheet(result)):
+        if sheet:
+            console.print(laid_out(sheet), "")
+    lines = [working.state_words(result), *working.correction_lines(result)]
+    if found := working.arrangement_lines(result):
+        more = ["  and others"] if result.arrangements and result.arrangements.more else []
+        lines = [
+            "Angles found (the first set is worked above):",
+            *(f"  {line}" for line in found),
+            *more,
+            *lines,
+        ]
+    console.print("\n".join(lines), soft_wrap=True)
+
+
+def _open_screen(file: Path | None, design: "Design") -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise JobError("--edit needs a terminal. Leave it out to print the result.")
+    from tui.masses.screen import MassesApp, MassesScreen
+
+    MassesApp(MassesScreen(file, design)).run()

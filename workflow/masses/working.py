@@ -1,0 +1,205 @@
+"""A study in words and tables, the same on the screen and on the command line."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from balance.masses import Shaking
+from workflow.masses.study import Fit, Study, Sums, Term, angle_of
+from workflow.spelling import figures
+
+NEWTONS_A_POUND = 4.4482216152605
+METRES_AN_INCH = 0.0254
+
+Cells = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table of text. `sums` holds the indices of the rows that add up those above."""
+
+    title: str
+    header: Cells
+    rows: tuple[Cells, ...]
+    sums: tuple[int, ...] = ()
+
+
+def amount(value: float, unit: str) -> str:
+    return f"{figures(value, 4)} {unit}".strip()
+
+
+def degrees(angle_deg: float) -> str:
+    return f"{round(angle_deg, 1) % 360:.1f}°"
+
+
+def vector_words(vector: complex, unit: str) -> str:
+    return f"{amount(abs(vector), unit)} at {degrees(angle_of(vector))}" if vector else "0"
+
+
+def place_words(z: float, study: Study) -> str:
+    return f"z = {z + 0.0:.6g} {study.design.units.z}".strip()
+
+
+def state_words(study: Study) -> str:
+    if study.before.force:
+        return f"Out of balance by {vector_words(study.before.force, study.design.units.unbalance)}."
+    if study.before.couple:
+        couple = vector_words(study.before.couple, study.design.units.couple)
+        return f"In static balance, with a couple of {couple}."
+    return "In static and dynamic balance: no force and no couple."
+
+
+def correction_lines(study: Study) -> list[str]:
+    lines = [f"{fit.name} at {place_words(fit.z, study)}: {_fit_words(fit, study)}" for fit in study.fits]
+    if len(study.fits) == 1 and study.after.couple:
+        left = vector_words(study.after.couple, study.design.units.couple)
+        lines.append(f"One plane leaves a couple of {left}; a second cancels it.")
+    return lines
+
+
+def _fit_words(fit: Fit, study: Study) -> str:
+    units = study.design.units
+    if not fit.vector:
+        return "nothing needed"
+    if fit.mass is None or fit.radius is None:
+        return f"add {vector_words(fit.vector, units.unbalance or '(mass × radius)')}"
+    verb, size = "remove" if fit.is_hole else "add", amount(abs(fit.vector), units.unbalance)
+    mass, radius = amount(abs(fit.mass), units.mass), amount(fit.radius, units.radius)
+    return f"{verb} {mass} at {degrees(fit.place_deg)}, radius {radius} ({size})"
+
+
+def arrangement_lines(study: Study) -> list[str]:
+    """Each set of angles that was found."""
+    if study.arrangements is None:
+        return []
+    names = [row.name for row in study.design.rows if row.angle_deg is None]
+    return [
+        ", ".join(f"{name} {degrees(angle)}" for name, angle in zip(names, answer.angles_deg, strict=True))
+        + (": no force, no couple" if answer.dynamic else ": no force, but a couple")
+        for answer in study.arrangements.answers
+    ]
+
+
+def force_sheet(study: Study) -> Sheet:
+    def number(value: float | None) -> str:
+        return "" if value is None else f"{value + 0.0:.5g}"
+
+    leads = [(number(row.mass), number(row.radius), degrees(row.angle_deg or 0.0)) for row in study.rows]
+    leads += [(number(fit.mass), number(fit.radius), degrees(fit.place_deg)) for fit in study.fits]
+    sizes = [row.mass * row.radius for row in study.rows]
+    sizes += [-abs(fit.vector) if fit.is_hole else abs(fit.vector) for fit in study.fits]
+    title = ", ".join(filter(None, ["Force", study.design.units.unbalance]))
+    header = ("", "m", "r", "θ", "m·r", "m·r cos θ", "m·r sin θ")
+    return _worked(study, title, header, leads, sizes, lambda part: part.force)
+
+
+def couple_sheet(study: Study) -> Sheet:
+    terms = (*study.terms, *study.added_terms)
+    forces = force_sheet(study)
+    masses = [row for index, row in enumerate(forces.rows) if index not in forces.sums]
+    leads = [(row[4], f"{term.lever + 0.0:.6g}", row[3]) for row, term in zip(masses, terms, strict=True)]
+    holes = [row.mass < 0 for row in study.rows] + [fit.is_hole for fit in study.fits]
+    sizes = [
+        abs(term.force) * term.lever * (-1 if hole else 1) for term, hole in zip(terms, holes, strict=True)
+    ]
+    title = ", ".join(
+        filter(None, [f"Couple about {place_words(study.about, study)}", study.design.units.couple])
+    )
+    header = ("", "m·r", "l", "θ", "m·r·l", "m·r·l cos θ", "m·r·l sin θ")
+    return _worked(study, title, header, leads, sizes, lambda part: part.couple)
+
+
+def _worked(
+    study: Study,
+    title: str,
+    header: Cells,
+    leads: Sequence[Cells],
+    sizes: Sequence[float],
+    vector_of: Callable[[Term | Sums], complex],
+) -> Sheet:
+    """A row for each mass and their sum, then a row for each correction and the sum of all."""
+    decimals = max(0, 4 - math.floor(math.log10(max(map(abs, sizes)) or 1)))
+
+    def parts(size: float, vector: complex) -> Cells:
+        return tuple(
+            f"{round(value, decimals) + 0.0:.{decimals}f}" for value in (size, vector.real, vector.imag)
+        )
+
+    def total(name: str, vector: complex) -> Cells:
+        return (name, "", "", degrees(angle_of(vector)) if vector else "", *parts(abs(vector), vector))
+
+    terms = (*study.terms, *study.added_terms)
+    rows = [
+        (term.name, *lead, *parts(size, vector_of(term)))
+        for term, lead, size in zip(terms, leads, sizes, strict=True)
+    ]
+    rows.insert(len(study.terms), total("sum", vector_of(study.before)))
+    if not study.fits:
+        return Sheet(title, header, tuple(rows), (len(study.terms),))
+    return Sheet(
+        title, header, (*rows, total("after", vector_of(study.after))), (len(study.terms), len(rows))
+    )
+
+
+def loads_sheet(study: Study) -> Sheet | None:
+    """In pounds-force for a table in ounces or pounds."""
+    if (loads := study.loads) is None:
+        return None
+    imperial = study.design.units.mass in ("oz", "lb")
+    force = (NEWTONS_A_POUND, "lbf") if imperial else (1.0, "N")
+    moment = (NEWTONS_A_POUND * METRES_AN_INCH, "lbf·in") if imperial else (1.0, "N·m")
+    names = ["Shaking force", f"Moment about {place_words(study.about, study)}"]
+    names += [f"Bearing at {place_words(z, study)}" for z in study.bearings]
+    units = [force, moment, *[force] * len(study.bearings)]
+    states = {"before": loads.before, "after": loads.after} if study.fits else {"as drawn": loads.before}
+    columns = [
+        [
+            vector_words(vector / size, unit)
+            for vector, (size, unit) in zip(
+                (state.force, state.moment, *state.bearing_loads), units, strict=True
+            )
+        ]
+        for state in states.values()
+    ]
+    return Sheet(f"Loads at {loads.rpm:g} rpm", ("", *states), tuple(zip(names, *columns, strict=True)))
+
+
+def as_json(study: Study) -> dict[str, object]:
+    units = study.design.units
+    result: dict[str, object] = {
+        "corrections": [_fit_json(fit) for fit in study.fits],
+        "units": {"mass": units.mass or None, "radius": units.radius or None, "z": units.z or None},
+        "about": study.about,
+        "before": {"force": _polar(study.before.force), "couple": _polar(study.before.couple)},
+        "after": {"force": _polar(study.after.force), "couple": _polar(study.after.couple)},
+    }
+    if study.arrangements:
+        result["angles"] = {
+            "masses": [row.name for row in study.design.rows if row.angle_deg is None],
+            "answers": [
+                {"angles_deg": a.angles_deg, "dynamic": a.dynamic} for a in study.arrangements.answers
+            ],
+            "more": study.arrangements.more,
+        }
+    if study.loads:
+        before, after = (_shaking_json(s, study.bearings) for s in (study.loads.before, study.loads.after))
+        result["loads"] = {"rpm": study.loads.rpm, "before": before, "after": after}
+    return result
+
+
+def _polar(vector: complex, key: str = "size") -> dict[str, float]:
+    return {key: abs(vector), "angle_deg": angle_of(vector)}
+
+
+def _fit_json(fit: Fit) -> dict[str, object]:
+    chosen = {"fit": {"mass": fit.mass, "radius": fit.radius, "angle_deg": fit.place_deg}}
+    return {"z": fit.z, **_polar(fit.vector, "unbalance"), **({} if fit.mass is None else chosen)}
+
+
+def _shaking_json(shaking: Shaking, bearings: Sequence[float]) -> dict[str, object]:
+    loads = zip(bearings, shaking.bearing_loads, strict=True)
+    return {
+        "force": _polar(shaking.force, "newtons"),
+        "moment": _polar(shaking.moment, "newton_metres"),
+        "bearings": [{"z": z, **_polar(load, "newtons")} for z, load in loads],
+    }
