@@ -36,6 +36,8 @@ class Average:
     u95: float
     noise_u95: float
     """The part of it that is due to noise alone."""
+    timing_u95: float
+    """The part that is due to the timing of the tach's edges."""
     neighbours: tuple[Neighbour, ...]
 
 
@@ -43,31 +45,47 @@ def average(
     line: Timeline, by_turn: Complexes, by_peak: Complexes | None, phase_variance: float, cut_share: float
 ) -> Average:
     full = _proven(_explain(Fit(line, by_turn, (), False)))
-    resolved = [separation >= _RESOLVED for separation in full.separations()]
-    used = full
-    if not all(resolved):
-        used = full.having([tone for tone, clear in zip(full.tones, resolved, strict=True) if clear])
-    vector = complex(used.sizes[0])
-
     power, bins = full.noise_near()
     # The 95 % point of F(2, 2·bins) over that of χ²(2)/2: the noise level is itself an estimate.
     power *= bins * (20 ** (1 / bins) - 1) / np.log(20) / (1 - cut_share) ** 2
+    noise = float(np.sqrt(np.log(20) * power * (line.weights @ line.weights)) / line.weights.sum())
+    neighbours = _neighbours(full, noise)
+    used = full
+    if not all(each.removed for each in neighbours):
+        used = full.having([tone for tone, each in zip(full.tones, neighbours, strict=True) if each.removed])
+    vector = complex(used.sizes[0])
+
     across = np.array([-vector.imag, vector.real])
     u95 = _radius95(power * full.covariance() + phase_variance * np.outer(across, across))
     # What a neighbour that had to stay in may be doing to the reading.
-    u95 += 1.2 * abs(full.sizes[0] - vector)
+    u95 = float(np.hypot(u95, _sideband(full))) + 1.2 * abs(full.sizes[0] - vector)
     if by_peak is not None:
         timed = complex(used.solve(by_peak)[0])
-        vector, u95 = timed, float(np.hypot(u95, abs(timed - vector)))
+        vector, u95 = timed, np.hypot(u95, abs(timed - vector))
+    return Average(vector, float(u95), noise, 1.96 * phase_variance**0.5 * abs(vector), neighbours)
 
-    neighbours = tuple(
-        Neighbour(abs(size), tone.cycles / line.seconds, abs(tone.cycles), clear, abs(size) * separation**0.5)
-        for tone, size, clear, separation in zip(
-            full.tones, full.sizes[1:], resolved, full.separations(), strict=False
-        )
-    )
-    noise = np.sqrt(np.log(20) * power * (line.weights @ line.weights)) / line.weights.sum()
-    return Average(vector, float(u95), float(noise), neighbours)
+
+def _neighbours(fit: Fit, noise: float) -> tuple[Neighbour, ...]:
+    found = []
+    for tone, size, separation in zip(fit.tones, np.abs(fit.sizes[1:]), fit.separations(), strict=False):
+        beats, swing = abs(tone.cycles), float(size * separation**0.5)
+        # Less than a whole beat could be any drift, unless it traces its arc far above the noise.
+        removed = bool(separation >= _RESOLVED and (beats >= 1 or swing > 10 * noise))
+        found.append(Neighbour(float(size), tone.cycles / fit.line.seconds, beats, removed, swing))
+    return tuple(found)
+
+
+def _sideband(fit: Fit) -> float:
+    """A neighbour whose own speed wanders has sidebands, and one as large as those seen may lie on the 1X."""
+    tones = list(zip(fit.tones, np.abs(fit.sizes[1:]), strict=False))
+    sizes = [
+        size
+        for main, main_size in tones
+        for tone, size in tones
+        if size < 0.5 * main_size and abs(main.cycles) < min(3 * abs(tone.cycles - main.cycles), 6)
+        if abs(tone.cycles - main.cycles) < 6
+    ]
+    return float(max(sizes, default=0.0))
 
 
 def _explain(fit: Fit) -> Fit:
@@ -82,13 +100,13 @@ def _explain(fit: Fit) -> Fit:
             tone, gain = _strongest_tone(fit, follows)
             if gain > worthwhile:
                 options.append(fit.having((*fit.tones, tone)).refined())
-        options = [option for option in options if _are_apart(option.tones)]
+        options = [option for option in options if _is_credible(option)]
         best = min(options, key=lambda option: option.misfit, default=None)
         if unsteady and not fit.by_speed:
             sloped = fit.having(fit.tones, by_speed=True).refined()
             if (
                 fit.misfit - sloped.misfit > worthwhile
-                and abs(sloped.sizes[-1]) < _STEEPEST * abs(sloped.sizes[0])
+                and _is_credible(sloped)
                 and (best is None or fit.misfit - sloped.misfit > 0.95 * (fit.misfit - best.misfit))
             ):
                 best = sloped
@@ -139,9 +157,12 @@ def _strongest_tone(fit: Fit, follows: bool) -> tuple[Tone, float]:
     return Tone(float(cycles[near][np.argmax(gains)]), follows), float(gains.max())
 
 
-def _are_apart(tones: tuple[Tone, ...]) -> bool:
-    """Two tones at nearly one frequency would explain anything, with huge opposed sizes."""
-    return bool(np.all(np.diff(sorted(tone.cycles for tone in tones)) > 0.4))
+def _is_credible(fit: Fit) -> bool:
+    return (
+        fit.is_distinct()
+        and bool(np.all(np.diff(sorted(tone.cycles for tone in fit.tones)) > 0.4))
+        and (not fit.by_speed or abs(fit.sizes[-1]) < _STEEPEST * abs(fit.sizes[0]))
+    )
 
 
 def _radius95(covariance: Floats) -> float:

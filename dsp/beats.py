@@ -85,6 +85,11 @@ class Fit:
     def separations(self) -> list[float]:
         return [self.line.separation(beat) for beat in self.beats]
 
+    def is_distinct(self) -> bool:
+        """Whether no term can be made from the others. Such terms explain anything, with huge opposed sizes."""
+        energies = np.sum(self.rows.real**2 + self.rows.imag**2, axis=1)
+        return bool(np.all(energies * self._inverse.diagonal().real < 1 / _LEAST_SEPARATION))
+
     def refined(self) -> "Fit":
         """Move the tones to their best frequencies, by Gauss-Newton steps with the sizes projected out."""
         fit, reach = self, 0.4
@@ -95,7 +100,7 @@ class Fit:
             steps = steps * min(1, reach / np.abs(steps).max())
             moved = zip(fit.tones, steps, strict=True)
             better = fit.having([replace(tone, cycles=tone.cycles + step) for tone, step in moved])
-            if better.misfit >= fit.misfit or min(better.separations()) < _LEAST_SEPARATION:
+            if better.misfit >= fit.misfit or not better.is_distinct():
                 reach = np.abs(steps).max() / 3
                 if reach < 0.003:
                     break

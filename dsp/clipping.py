@@ -20,12 +20,13 @@ def is_clipped(signal: Signal, extremes: Extremes, full_scale: tuple[float, floa
     for limit, (start, stop) in ((extremes.high, extremes.high_in), (extremes.low, extremes.low_in)):
         samples = read(signal, max(min(start, stop - CHUNK), 0), stop)
         near = samples > limit - 0.3 * span if limit == extremes.high else samples < limit + 0.3 * span
-        if _flat_topped(np.abs(samples[near] - limit) / span):
+        visits = int(np.sum(near[1:] > near[:-1]))
+        if _flat_topped(np.abs(samples[near] - limit) / span, visits):
             return True
     return False
 
 
-def _flat_topped(depths: Floats) -> bool:
+def _flat_topped(depths: Floats, visits: int) -> bool:
     """Whether samples pile up at the extreme. `depths` is how far short of it each is, in shares of the span.
 
     The crest of a sine dwells in its top step 2.4 times as long as in the next, however coarse the steps.
@@ -40,7 +41,7 @@ def _flat_topped(depths: Floats) -> bool:
         if at_limit.sum() > 4 * next_step:
             return True
     # A sensor that saturates has noise added afterwards, so its flat top is a thin crowded band.
-    if step < 0.01 and len(depths) > 200:
+    if step < 0.01 and len(depths) > 200 and visits >= 8:
         counts = np.bincount((depths * 100).astype(np.int64), minlength=31)
         bands = np.convolve(counts, np.ones(4), "valid")
         return bool((bands[:5] > 7 * bands[4:9] + 0.1 * len(depths)).any())

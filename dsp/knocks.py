@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.samples import Flags, Floats
 
 _KNOCK = 5.5
 """In standard deviations: Gaussian noise gets there once in 26 million points."""
 _RINGING = 3.0
+_ROUNDS = 16
+_MEMORY = 5
+_LEARNED = 2048
 _MOST_CUT = 0.45
 _MOST_TURNS = 0.7
 """An impact that comes in more of the turns than this belongs to the machine, and stays."""
@@ -26,20 +30,43 @@ class Mended:
 def cut_knocks(signal: Floats, rest: Floats, basis: Floats, turn: Floats) -> Mended | None:
     """None if there is no knock. `rest` is the signal less its fit to `basis`, whose rows are the orders."""
     spread = _spread(rest)
-    if max(rest.max(), -rest.min()) <= _KNOCK * spread or spread <= 1e-9 * abs(signal[0]):
+    if spread <= 1e-9 * abs(signal[0]):
         return None
     points = len(turn) / (turn[-1] - turn[0])
-    cut = _knocked(rest, spread, points)
-    if not _is_occasional(cut, np.abs(rest) > _KNOCK * spread, turn):
+    if max(rest.max(), -rest.min()) > _KNOCK * spread:
+        peaks, cut = np.abs(rest) > _KNOCK * spread, _knocked(rest, spread, points)
+    else:
+        peaks = cut = _surprises(rest, spread)
+    if not cut.any() or not _is_occasional(cut, peaks, turn):
         return None
     mended, tones = _bridge(signal, basis, cut)
     # Against the noise alone, without the tones, the faint end of each knock shows too.
-    noise = signal - mended.orders @ basis - tones
-    spread = max(_spread(noise[~cut]), 0.05 * spread)
-    wider = cut | _knocked(noise, spread, points)
-    if (wider != cut).any() and _is_occasional(wider, np.abs(noise) > _KNOCK * spread, turn):
-        mended, _ = _bridge(signal, basis, wider)
+    for _ in range(3):
+        noise = signal - mended.orders @ basis - tones
+        level = max(_spread(noise[~mended.cut]), 0.05 * spread)
+        wider = mended.cut | _knocked(noise, level, points)
+        if wider.sum() <= 1.1 * mended.cut.sum() or not _is_occasional(
+            wider, np.abs(noise) > _KNOCK * level, turn
+        ):
+            break
+        mended, tones = _bridge(signal, basis, wider)
     return mended
+
+
+def _surprises(rest: Floats, spread: float) -> Flags:
+    """Short knocks that hide among strong tones: points that the ones around them fail to foretell."""
+    found = np.zeros(len(rest), bool)
+    if len(rest) < 20 * _MEMORY:
+        return found
+    some = sliding_window_view(rest[:_LEARNED], 2 * _MEMORY + 1)
+    around = some[:, :_MEMORY] + some[:, :_MEMORY:-1]
+    taps = np.linalg.lstsq(around.T @ around, around.T @ some[:, _MEMORY], rcond=1e-4)[0]
+    errors = np.abs(np.convolve(rest, np.concatenate((-taps, [1], -taps[::-1])), "valid"))
+    limit = max(1.3 * _KNOCK * _spread(errors), 0.4 * spread)
+    if errors.max() > limit:
+        worst = sliding_window_view(np.pad(errors, _MEMORY), 2 * _MEMORY + 1).max(axis=1)
+        found[_MEMORY:-_MEMORY] = np.convolve((errors > limit) & (errors == worst), np.ones(3), "same") > 0
+    return found
 
 
 def _spread(values: Floats) -> float:
@@ -75,13 +102,18 @@ def _bridge(signal: Floats, basis: Floats, cut: Flags) -> tuple[Mended, Floats]:
     """
     kept = basis * ~cut
     solver = np.linalg.pinv(kept @ kept.T, hermitian=True)
-    size = 1 << int(np.ceil(np.log2(1.1 * len(signal))))
-    tones = np.zeros(len(signal))
+    # Beyond the end is unknown too, or every line would have skirts.
+    size = 1 << int(np.ceil(np.log2(1.25 * len(signal))))
+    known = np.flatnonzero(~cut)
     orders = solver @ (kept @ signal)
-    rest = np.where(cut, 0, signal - orders @ basis)
-    for share in (0.3, 0.1, 0.03, 0.01):
-        spectrum = np.fft.rfft(np.where(cut, tones, rest), size)
+    rest = signal - orders @ basis
+    filled = np.zeros(size)
+    for share in np.geomspace(0.7, 0.004, _ROUNDS):
+        # Overshooting the known points speeds the iteration up.
+        filled[known] += 1.6 * (rest[known] - filled[known])
+        spectrum = np.fft.rfft(filled)
         sizes = np.abs(spectrum)
-        spectrum[sizes < max(share * sizes.max(), 4 * _spread(sizes))] = 0
-        tones = np.fft.irfft(spectrum)[: len(signal)]
+        spectrum *= sizes > max(share * sizes.max(), 3 * _spread(sizes))
+        filled = np.fft.irfft(spectrum)
+    tones = filled[: len(signal)]
     return Mended(orders, np.where(cut, tones, rest), cut), tones

@@ -132,7 +132,7 @@ def _averages(found: Demodulated, rotation: Rotation) -> list[Average]:
             float(found.cut_shares[row]),
         )
         if extremes.high > extremes.low
-        else Average(0j, 0.0, 0.0, ())
+        else Average(0j, 0.0, 0.0, 0.0, ())
         for row, extremes in enumerate(found.extremes)
     ]
 

@@ -12,12 +12,13 @@ from dsp.rivals import Rival
 from dsp.rotation import Rotation
 from dsp.samples import Complexes
 from dsp.tach import Turns
-from dsp.tach_marks import ONE_MARK, uneven_pattern
+from dsp.tach_marks import ONE_MARK, refuse_blades
 
 UNSTEADY = 0.025
 """The spread of speed, highest less lowest, that earns a warning. A wander of ±1 % does not."""
 _WEAK = 0.1
-_BEATING = 0.1
+_BEATING, _SWING = 0.15, 0.03
+"""The least neighbour that earns a warning, and the least that it must move the 1X, as shares of it."""
 _JITTER_DEG = 4.0
 _NAMEPLATE_SLIP = 0.08
 """An induction motor turns up to this much slower than the round figure by which it is known."""
@@ -29,11 +30,8 @@ def check_pulse_count(turns: Turns, nameplate_rpm: float | None, locked: Sequenc
     `locked` has for each live channel the N for which it vibrates mostly at 1/N of the pulse rate, or 0.
     """
     if nameplate_rpm is None:
-        if turns.pulses_a_turn == 1 and (count := uneven_pattern(turns.times)) > 1:
-            raise AmbiguousTachError(
-                f"The spacing of the tach's pulses repeats after every {count}, so it sees {count} marks a "
-                f"turn. {ONE_MARK}"
-            )
+        if turns.pulses_a_turn == 1:
+            refuse_blades(turns.every_turn())
         if len(set(locked)) == 1 and locked[0]:
             raise AmbiguousTachError(
                 f"The machine vibrates at exactly 1/{locked[0]} of the tach's rate, so the tach seems to give "
@@ -66,7 +64,7 @@ def check_tach(turns: Turns, rotation: Rotation) -> Iterator[Notice]:
     )
     faults = [f"{count} {fault}{'s' * (count != 1)}" for count, fault in counts if count]
     jitter_deg = 360 * rotation.jitter / rotation.period
-    if not turns.stepped and jitter_deg > _JITTER_DEG and rotation.jitter > 0.5:
+    if jitter_deg > _JITTER_DEG and rotation.jitter > 0.5:
         faults.append(f"a jitter of {jitter_deg:.0f}°")
     if faults:
         yield Notice(
@@ -121,7 +119,8 @@ def beating_neighbour(average: Average, hz: float) -> Neighbour | None:
         each
         for each in average.neighbours
         if (each.beats < 2 or abs(each.offset_hz) < min(0.04 * hz, 2.0))
-        and each.swing > _BEATING * abs(average.vector) * (1 if each.removed else 0.2)
+        and each.amplitude > _BEATING * abs(average.vector)
+        and each.swing > max(_SWING * abs(average.vector), 2 * average.timing_u95)
     ]
     return max(close, key=lambda each: (not each.removed, each.swing), default=None)
 

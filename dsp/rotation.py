@@ -1,6 +1,6 @@
 """The shaft's angle against time, from tach edges that are each a little off."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,8 +21,10 @@ class Rotation:
     rate: float
     jitter: float
     """The scatter of one edge, in samples rms."""
-    slips: int | None
-    """For an edge known only to a sample, how many turns took other than the usual number of samples."""
+    bias: float
+    """An error that all edges share, in samples rms."""
+    rounded: bool
+    """The edges' errors come from rounding to a sample, and a plain polynomial explains all the rest."""
 
     @property
     def revolutions(self) -> int:
@@ -52,30 +54,33 @@ class Rotation:
     def phase_variance(self, weights: Floats) -> float:
         """What the timing of the edges adds to the variance of a phase averaged over the inner marks, rad²."""
         shares = weights / weights.sum()
-        if self.slips is None:
-            variance = self.jitter**2 * float(shares @ shares)
-        else:
+        variance = self.jitter**2 * float(shares @ shares)
+        if self.rounded:
             # Rounding errors are a sawtooth of the true time, whose Fourier series gives their mean square.
             # They cancel as the edges slide over the samples, and do not if a turn is a whole number of them.
             slide = np.exp(2j * np.pi * (self.marks[1:-1] % 1))
-            series = sum(abs(shares @ slide**order) ** 2 / order**2 for order in range(1, 9)) / (2 * np.pi**2)
-            variance = max(float(series), _STEP_VARIANCE / (1 + self.slips) ** 2)
-        return variance * (2 * np.pi / self.period) ** 2
+            series = sum(abs(shares @ slide**order) ** 2 / order**2 for order in range(1, 17))
+            variance = float(series) / (2 * np.pi**2)
+        return (variance + self.bias**2) * (2 * np.pi / self.period) ** 2
 
 
 def follow_shaft(turns: Turns) -> Rotation:
     """Smooth the edges no further than their own scatter allows, and fill in the missed ones."""
     numbers = turns.numbers - turns.numbers[0]
     single = np.diff(turns.times)[np.diff(numbers) == 1]
-    if turns.stepped:
-        variance = _STEP_VARIANCE
-        slips = int(np.sum(np.abs(single - np.median(single)) > 0.5))
-    else:
-        # Third differences leave out the speed and its trend, and hold 20 times the variance of an edge.
-        variance = float(np.median(np.abs(np.diff(single, 2))) / 0.6745) ** 2 / 20 if len(single) > 8 else 0.0
-        slips = None
+    # Third differences leave out the speed and its trend, and hold 20 times the variance of an edge.
+    variance = float(np.median(np.abs(np.diff(single, 2))) / 0.6745) ** 2 / 20 if len(single) > 8 else 0.0
+    stepped = turns.stepped and variance < 6 * _STEP_VARIANCE
+    variance = _STEP_VARIANCE if stepped else variance
     times = _without_strays(numbers.astype(np.float64), turns.times, variance)
-    return Rotation(_smooth(times, variance), turns.rate, variance**0.5, slips)
+    marks = _through_steps(times) if stepped else None
+    bias = turns.bias
+    if stepped:
+        # An edge is pinned down only where it slips to the next sample.
+        slips = int(np.sum(np.abs(single - np.median(single)) > 0.5))
+        bias = float(np.hypot(bias, _STEP_VARIANCE**0.5 / (1 + slips) if slips < 2 or marks is None else 0))
+    smoothed = _smooth(times, variance) if marks is None else marks
+    return Rotation(smoothed, turns.rate, variance**0.5, bias, marks is not None and slips >= 2)
 
 
 def steady_part(rotation: Rotation) -> Rotation:
@@ -91,7 +96,7 @@ def steady_part(rotation: Rotation) -> Rotation:
     if stop - start < max(0.25 * len(speeds), 8):
         return rotation
     start, stop = (end + (rotation.revolutions - len(speeds)) // 2 for end in (start, stop))
-    return Rotation(rotation.marks[start : stop + 1], rotation.rate, rotation.jitter, rotation.slips)
+    return replace(rotation, marks=rotation.marks[start : stop + 1])
 
 
 def _without_strays(numbers: Floats, times: Floats, variance: float) -> Floats:
@@ -103,9 +108,34 @@ def _without_strays(numbers: Floats, times: Floats, variance: float) -> Floats:
         limit = max(6 * float(np.median(off)), 6 * variance**0.5, 0.002 * float(np.median(np.diff(times))))
         stray = (off > limit) & (off >= np.maximum(around[2:-4], around[4:-2]))
         stray &= off > 3 * np.minimum(around[:-6], around[6:])
-        keep = np.concatenate(([True], ~stray, [True]))
+        # A stray at either end shows in the one mark next to it, and not in the next but one.
+        first, last = (
+            bool(stray[end] and off[end + inward] < off[end] / 4) for end, inward in ((0, 1), (-1, -1))
+        )
+        stray[0], stray[-1] = stray[0] and not first, stray[-1] and not last
+        keep = np.concatenate(([not first], ~stray, [not last]))
         numbers, times = numbers[keep], times[keep]
-    return np.interp(np.arange(numbers[-1] + 1), numbers, times)
+    return np.interp(np.arange(numbers[0], numbers[-1] + 1), numbers, times)
+
+
+def _through_steps(times: Floats) -> Floats | None:
+    """A line or a parabola that passes within half a sample of every edge, if there is one.
+
+    Rounding errors are bounded, so minimising a high power of them comes far closer than least squares.
+    """
+    for degree in (1, 2):
+        basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(times)), degree)
+        errors = times - basis @ np.linalg.solve(basis.T @ basis, basis.T @ times)
+        if np.abs(errors).max() > 1:
+            continue
+        for power in np.repeat((4, 8, 16, 32), 3) if np.abs(errors).max() > 0.1 else ():
+            weighted = basis.T * (np.abs(errors) / np.abs(errors).max()) ** (power - 2)
+            errors -= (
+                basis @ np.linalg.lstsq(weighted @ basis, weighted @ errors, rcond=1e-6)[0] / (power - 1)
+            )
+        if np.abs(errors).max() <= 0.53:
+            return np.asarray(times - errors)
+    return None
 
 
 def _smooth(times: Floats, variance: float) -> Floats:

@@ -76,12 +76,13 @@ def check_averaging(reading: Reading, seconds: float, reference: Sequence[float]
     least = max(_SHORTEST_S, _FEWEST_TURNS * 60 / reading.rpm)
     # Noise falls with the root of the time.
     for_noise = min(seconds * min(excess, 1e3) ** 2, max(_LONGEST_FOR_NOISE_S, 2 * least))
-    needed = min(max(least, for_noise, reading.seconds_needed or 0), LONGEST_S)
+    for_neighbour = (reading.seconds_needed or 0) if excess > 1 else 0
+    needed = min(max(least, for_noise, for_neighbour), LONGEST_S)
     if seconds >= needed:
-        enough = excess <= 1 and reading.seconds_needed is None
+        enough = excess <= 1
         return Averaging(
             True, 1.0, "The reading is good." if enough else "Averaging longer would gain little."
         )
-    if reading.seconds_needed:
+    if for_neighbour:
         return Averaging(False, seconds / needed, "Averaging longer, to separate a neighbouring machine.")
     return Averaging(False, seconds / needed, "Averaging.")

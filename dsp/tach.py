@@ -8,13 +8,13 @@ import numpy as np
 
 from dsp.errors import AmbiguousTachError, SignalError
 from dsp.samples import Floats, Ints, Signal, require_rate
+from dsp.tach_levels import Levels, guess_levels
 from dsp.tach_marks import find_marks
 from dsp.tach_pulses import (
     Pulses,
-    Switches,
+    edge_shape,
     find_pulses,
     find_switches,
-    level_guesses,
     pulse_heights,
     time_edges,
     typical_shape,
@@ -25,6 +25,8 @@ Edge = Literal["rising", "falling"]
 
 FEWEST_TURNS = 4
 _FEWEST_SAMPLES_A_TURN = 5
+_BOUNCE_SHARES = (0.06, 0.008)
+"""The longest pause that counts as a bounce; the second is for a glint that comes just before the mark."""
 _REMEDY = (
     "Check that the machine is turning, that the tach has power and sees its tape once a turn, and that the "
     "right channel is taken as the tach."
@@ -52,6 +54,8 @@ class Turns:
     """More than 1 where the mark is the distinct one of several."""
     stepped: bool = False
     """The edges jump from one sample to the next, so each is known only to half a sample."""
+    bias: float = 0.0
+    """How far noise may have moved all the edges together, in samples rms."""
     roughness: float = 0.0
     """How far the signal strays from a flat line between pulses, as a share of its swing."""
 
@@ -77,13 +81,18 @@ def find_turns(tach: Signal, rate: float, edge: str = "auto") -> Turns:
     require_rate(rate)
     if edge not in ("auto", "rising", "falling"):
         raise SignalError(f"The tach edge must be auto, rising or falling, not '{edge}'.")
-    causes = []
-    for low, high in level_guesses(tach):
-        try:
-            return _turns_between(tach, rate, edge, low, high)
-        except _Unusable as error:
-            causes.append(str(error))
-    raise SignalError(f"No usable tach: {causes[0] if causes else 'the signal never changes'}. {_REMEDY}")
+    fixed, drifting = guess_levels(tach)
+    causes: list[str] = []
+    best = None
+    for levels in fixed:
+        best = _better(best, _attempt(levels, rate, edge, causes))
+        if best and _sound_marks(best) > 0.5 * len(tach) * best.rpm / 60 / rate:
+            break
+    if drifting:
+        best = _better(best, _attempt(drifting, rate, edge, causes))
+    if best is None:
+        raise SignalError(f"No usable tach: {causes[0] if causes else 'the signal never changes'}. {_REMEDY}")
+    return best
 
 
 def find_tach(signals: Sequence[Signal], rate: float) -> int:
@@ -114,39 +123,68 @@ class _Unusable(Exception):
     """Why one guess at the levels gave no turns."""
 
 
-def _turns_between(tach: Signal, rate: float, edge: str, low: float, high: float) -> Turns:
-    switches = find_switches(tach, low, high)
-    if switches is None:
-        raise _Unusable("it switches at nearly every sample, so it is noise or is sampled too slowly")
-    _require_pulses(len(switches.at) // 2)
-    pulses = find_pulses(switches, 1 if switches.high_share() <= 0.6 else -1)
-    train, pulses_a_turn = _marks(tach, pulses, switches)
+def _attempt(levels: Levels, rate: float, edge: str, causes: list[str]) -> Turns | None:
+    """The turns with one guess at the levels, or None, with the reason added to `causes`."""
+    switches = find_switches(levels.signal, levels.low, levels.high)
+    best = None
+    for bounce_share in _BOUNCE_SHARES:
+        pulses = None
+        try:
+            if switches is None:
+                raise _Unusable("it switches at nearly every sample, so it is noise or is sampled too slowly")
+            _require_pulses(len(switches.at) // 2)
+            pulses = find_pulses(switches, 1 if switches.high_share() <= 0.6 else -1, bounce_share)
+            best = _better(best, _turns_of(levels, pulses, rate, edge))
+        except _Unusable as error:
+            causes.append(str(error))
+        except AmbiguousTachError:
+            if best is None:
+                raise
+        if not (pulses and pulses.bounces) or (best and _sound_marks(best) > 0.97 * len(best.times)):
+            break
+    return best
+
+
+def _sound_marks(turns: Turns) -> int:
+    """How many marks come when those around them say that they should."""
+    periods = np.diff(turns.times) / np.diff(turns.numbers)
+    return len(turns.times) - int(np.sum(np.abs(np.diff(periods, 2)) > 0.02 * periods[1:-1] + 2))
+
+
+def _better(first: Turns | None, second: Turns | None) -> Turns | None:
+    if first is None or second is None:
+        return first or second
+    return second if _sound_marks(second) > 1.02 * _sound_marks(first) else first
+
+
+def _turns_of(levels: Levels, pulses: Pulses, rate: float, edge: str) -> Turns:
+    tach = levels.signal
+    train, pulses_a_turn = _marks(levels, pulses)
     lead, trail = pulses.lead[train.index], pulses.trail[train.index]
     periods = np.diff(lead) / np.diff(train.numbers)
     period, width = float(np.median(periods)), float(np.median(trail - lead))
     if period < _FEWEST_SAMPLES_A_TURN:
         raise _Unusable(f"its pulses are {period:.0f} samples apart, so it is noise or is sampled too slowly")
-    pause = float(np.median(lead[1:] - pulses.trail[train.index[1:] - 1]))
-    usual = np.argsort(np.abs(periods - period), kind="stable")[: len(periods) // 4 + 3]
-    roughness = _roughness(tach, np.sort(lead[1:][usual]), pause, width)
+    # The shape is judged at the middling speed of a run-up, and short of any glint before the mark.
+    usual = np.flatnonzero(np.abs(periods - period) <= max(0.1 * period, np.abs(periods - period).min())) + 1
+    pause = float(np.quantile(lead[usual] - pulses.trail[train.index[usual] - 1], 0.2))
+    roughness = _roughness(tach, lead[usual], pause, width)
     sign = {"auto": _leading(pulses, train), "rising": 1, "falling": -1}[edge]
-    if sign == pulses.sign:
-        times, stepped = time_edges(tach, lead, sign, pause, width)
-    else:
-        times, stepped = time_edges(tach, trail, sign, width, pause)
+    at, before, after = (lead, pause, width) if sign == pulses.sign else (trail, width, pause)
+    shape = edge_shape(tach, at[usual], sign, before, after)
+    expected = (pulses_a_turn - 1) * int(train.numbers[-1]) + train.missed * (pulses_a_turn > 1)
     return Turns(
-        times,
+        time_edges(tach, at, sign, shape),
         train.numbers,
         "rising" if sign > 0 else "falling",
         rate,
         missed=train.missed,
-        extra=max(
-            train.extra - (pulses_a_turn - 1) * int(train.numbers[-1]) - train.missed * (pulses_a_turn > 1), 0
-        ),
+        extra=max(train.extra - expected, 0),
         bounces=pulses.bounces,
         outside=(len(pulses) - len(train) - train.extra) // pulses_a_turn,
         pulses_a_turn=pulses_a_turn,
-        stepped=stepped,
+        stepped=shape.stepped,
+        bias=shape.bias,
         roughness=roughness,
     )
 
@@ -159,9 +197,9 @@ def _require_pulses(count: int) -> None:
         )
 
 
-def _marks(tach: Signal, pulses: Pulses, switches: Switches) -> tuple[Train, int]:
+def _marks(levels: Levels, pulses: Pulses) -> tuple[Train, int]:
     _require_pulses(len(pulses))
-    heights = pulse_heights(tach, pulses) / (switches.high - switches.low)
+    heights = pulse_heights(levels.signal, pulses) / (levels.high - levels.low)
     widths = (pulses.trail - pulses.lead).astype(np.float64)
     train, pulses_a_turn = find_marks(pulses.lead.astype(np.float64), widths, heights)
     if (
@@ -192,6 +230,8 @@ def _roughness(tach: Signal, lead: Ints, pause: float, width: float) -> float:
     shape = typical_shape(tach, lead, np.concatenate((resting, active)))
     profile = np.median(shape, axis=0)
     swing, rest = float(np.ptp(profile)), profile[: len(resting)]
-    if np.ptp(rest) >= 0.22 * swing:
+    # Lesser pulses from blades make jumps in a flat line, which the median step passes over.
+    slope = float(np.median(np.abs(np.diff(rest)))) * len(rest) if len(rest) > 1 else 0.0
+    if min(float(np.ptp(rest)), 1.3 * slope) >= 0.22 * swing:
         raise _Unusable("it is a smooth wave with no pulses, like a vibration signal or mains hum")
     return float(np.quantile(np.abs(shape[:, : len(resting)] - np.median(rest)), 0.75) / swing)

@@ -27,19 +27,26 @@ def find_marks(times: Floats, widths: Floats, heights: Floats) -> tuple[Train | 
                 return marks, count
     if train and train.extra >= 0.9 * train.numbers[-1] and (count := _steady_count(train)) > 1:
         raise AmbiguousTachError(f"The tach gives {count} like pulses a turn, unevenly spaced. {ONE_MARK}")
+    if train is None or train.extra or train.missed or len(train) < 0.9 * len(times):
+        refuse_blades(times)
     return train, 1
 
 
-def uneven_pattern(times: Floats) -> int:
-    """How many nearly even pulses make up a spacing that repeats exactly, as blades do; 1 for none."""
+def refuse_blades(times: Floats) -> None:
+    """Blades come nearly evenly, and what unevenness they have repeats exactly in every turn."""
     periods = np.diff(times[:2000])
     steps = np.diff(periods) / periods[1:]
-    if len(steps) < 8 or np.quantile(np.abs(steps), 0.9) < max(0.03, 2.5 / np.median(periods)):
-        return 1
+    if len(steps) < 8 or not max(0.03, 2.5 / np.median(periods)) < np.quantile(np.abs(steps), 0.9):
+        return
+    # Greater steps are missed pulses and glints, which may come regularly too.
+    if np.quantile(np.abs(steps), 0.99) > 0.4:
+        return
     for count in range(2, min(_MOST_A_TURN, len(steps) // 4) + 1):
         if np.mean((steps[count:] - steps[:-count]) ** 2) < 0.2 * np.var(steps):
-            return count
-    return 1
+            raise AmbiguousTachError(
+                f"The spacing of the tach's pulses repeats after every {count}, so it sees {count} marks a "
+                f"turn. {ONE_MARK}"
+            )
 
 
 def _two_kinds(times: Floats, widths: Floats, heights: Floats) -> list[Flags]:

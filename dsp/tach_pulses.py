@@ -1,17 +1,16 @@
-"""From tach samples to pulses: the two levels, a trigger with hysteresis, and edges between samples."""
+"""From tach samples to pulses: a trigger with hysteresis, bounces joined, and edges between samples."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dsp.samples import Flags, Floats, Ints, Signal, chunks, not_a_number, read
+from dsp.samples import Floats, Ints, Signal, chunks, read
 
 _HYSTERESIS = 0.35
 """Each threshold lies this far inside its level. The baseline of an AC-coupled tach may rest between them."""
-_BLOCKS = 64
 _PROFILE_EDGES = 24
+_REACH = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +19,6 @@ class Switches:
 
     at: Ints
     first_rises: bool
-    low: float
-    high: float
 
     def high_share(self) -> float:
         """The share of the time spent high, standstills aside."""
@@ -44,24 +41,15 @@ class Pulses:
         return len(self.lead)
 
 
-def level_guesses(tach: Signal) -> Iterator[tuple[float, float]]:
-    """The low and high level, the likeliest first: stray spikes stand out, and a standstill has no pulses."""
-    size = max(len(tach) // _BLOCKS, 1)
-    lows, highs = np.full(len(tach) // size + 1, np.inf), np.full(len(tach) // size + 1, -np.inf)
-    for start, samples in chunks(tach):
-        block = np.arange(start // size, (start + len(samples) - 1) // size + 1)
-        cuts = np.maximum(block * size - start, 0)
-        least, most = np.minimum.reduceat(samples, cuts), np.maximum.reduceat(samples, cuts)
-        if not np.isfinite(least).all() or not np.isfinite(most).all():
-            raise not_a_number("The tach", samples, start)
-        lows[block], highs[block] = np.minimum(lows[block], least), np.maximum(highs[block], most)
-    lows, highs = np.sort(lows[np.isfinite(lows)]), np.sort(highs[np.isfinite(highs)])[::-1]
-    tried: list[float] = []
-    for rank in (len(lows) // 16, len(lows) // 3, len(lows) * 3 // 4, 0) if len(lows) else ():
-        span = highs[rank] - lows[rank]
-        if span > 0 and all(abs(span - other) > 0.1 * other for other in tried):
-            tried.append(span)
-            yield float(lows[rank]), float(highs[rank])
+@dataclass(frozen=True)
+class EdgeShape:
+    level: float
+    """Halfway up the edge itself, which on a drooping tach is not halfway between the extremes."""
+    rise: float
+    """The samples from its foot to the trigger."""
+    stepped: bool
+    bias: float
+    """How far the doubt about `level` may move all the edges, in samples rms."""
 
 
 def find_switches(tach: Signal, low: float, high: float) -> Switches | None:
@@ -82,23 +70,19 @@ def find_switches(tach: Signal, low: float, high: float) -> Switches | None:
         state, count = int(states[-1]), count + int(changed.sum())
         if count > 1000 + (start + len(samples)) // 2:
             return None
-    return Switches(np.concatenate(found) if found else np.zeros(0, np.int64), bool(first_rises), low, high)
+    return Switches(np.concatenate(found) if found else np.zeros(0, np.int64), bool(first_rises))
 
 
-def find_pulses(switches: Switches, sign: int) -> Pulses:
+def find_pulses(switches: Switches, sign: int, bounce_share: float) -> Pulses:
+    """A pause is a bounce if it is under `bounce_share` of the longest pauses both before and after it."""
     at = switches.at[0 if switches.first_rises == (sign > 0) else 1 :]
     lead, trail = at[: len(at) // 2 * 2 : 2], at[1::2]
     if len(lead) < 3:
         return Pulses(lead, trail, sign, 0)
-    bounce = _bounces(lead, trail)
-    return Pulses(lead[np.append(True, ~bounce)], trail[np.append(~bounce, True)], sign, int(bounce.sum()))
-
-
-def _bounces(lead: Ints, trail: Ints, reach: int = 16) -> Flags:
-    """The pauses that are far shorter than the longest both before and after them."""
     pauses = lead[1:] - trail[:-1]
-    longest = sliding_window_view(np.pad(pauses, reach, mode="reflect"), reach + 1).max(axis=1)
-    return np.asarray(pauses < 0.06 * np.minimum(longest[:-reach], longest[reach:]))
+    longest = sliding_window_view(np.pad(pauses, _REACH, mode="reflect"), _REACH + 1).max(axis=1)
+    bounce = pauses < bounce_share * np.minimum(longest[:-_REACH], longest[_REACH:])
+    return Pulses(lead[np.append(True, ~bounce)], trail[np.append(~bounce, True)], sign, int(bounce.sum()))
 
 
 def pulse_heights(tach: Signal, pulses: Pulses) -> Floats:
@@ -123,12 +107,9 @@ def typical_shape(tach: Signal, at: Ints, offsets: Ints) -> Floats:
     return np.array(rows)
 
 
-def time_edges(tach: Signal, at: Ints, sign: int, before: float, after: float) -> tuple[Floats, bool]:
-    """When the edges pass half their height, and whether they are steps that are known only to a sample.
-
-    `before` and `after` are the usual lengths of the states on either side, in samples.
-    """
-    level, rise, stepped = _half_height(tach, at, sign, before, after)
+def time_edges(tach: Signal, at: Ints, sign: int, shape: EdgeShape) -> Floats:
+    """When the edges that tripped the trigger at `at` passed half their height."""
+    level = shape.level
     found = []
     for start, samples in chunks(tach, overlap=1):
         past = samples >= level if sign > 0 else samples <= level
@@ -136,28 +117,40 @@ def time_edges(tach: Signal, at: Ints, sign: int, before: float, after: float) -
         found.append(start + index + (level - samples[index]) / (samples[index + 1] - samples[index]))
     crossings = np.concatenate([[-np.inf], *found, [np.inf]])
     # Noise takes a slow edge through the level several times: the first and the last err in opposite ways.
-    reach = rise * np.maximum(np.gradient(at) / (before + after), 1)
+    reach = shape.rise * np.maximum(np.gradient(at) / np.median(np.diff(at)), 1)
     first = np.searchsorted(crossings, at - 1 - reach)
     last = np.searchsorted(crossings, at + reach / 2) - 1
     crossed = last >= first
     times = at - 0.5
     times[crossed] = (crossings[first[crossed]] + crossings[last[crossed]]) / 2
-    return times, stepped
+    return times
 
 
-def _half_height(tach: Signal, at: Ints, sign: int, before: float, after: float) -> tuple[float, float, bool]:
-    """The level halfway up the edge itself, which on a drooping tach is not halfway between the extremes."""
+def edge_shape(tach: Signal, at: Ints, sign: int, before: float, after: float) -> EdgeShape:
+    """`before` and `after` are the usual lengths of the states on either side of the edge, in samples."""
     back, ahead = _ladder(0.7 * before), np.append(0, _ladder(0.6 * after)[: None if after > 1.5 else 0])
     shape = sign * typical_shape(tach, at, np.concatenate((-back, ahead)))
     profile = np.median(shape, axis=0)
-    behind, top = profile[: len(back)], float(profile[len(back) :].max())
-    slopes = -np.diff(behind, prepend=profile[len(back)]) / np.diff(back, prepend=0)
-    level_off = (slopes < 0.02 * np.maximum.accumulate(slopes)) & (top - behind > 0.6 * (top - behind.min()))
-    foot = float(behind[np.argmax(level_off)] if level_off.any() else behind.min())
-    height = top - foot
+    behind, crest = profile[: len(back)], profile[len(back) :]
+    noise = 1.5 * float(np.median(np.abs(shape - profile))) * 1.25 / len(shape) ** 0.5
+    plateau = crest[crest >= crest.max() - 4 * noise]
+    top = float(np.median(plateau))
+    # The foot is where the edge, followed backwards, has grown far flatter than it was at its steepest.
+    falls = crest[0] - behind
+    steep = np.max(falls / back, where=falls > 0.2 * falls.max(), initial=0)
+    flat = (-np.diff(behind, append=-np.inf) < 0.03 * steep * np.diff(back, append=back[-1] + 1)) & (
+        falls > 0.3 * falls.max()
+    )
+    start = int(np.argmax(flat) if flat.any() else np.argmin(behind))
+    floor = behind[start:][back[start:] <= 3 * back[start]]
+    foot = float(np.median(floor))
+    height = max(top - foot, 1e-300)
     rise = float(back[np.argmax(behind <= foot + 0.25 * height)])
-    steps = shape[:, len(back)] - shape[:, 0]
-    return sign * (foot + top) / 2, rise, bool(np.quantile(steps, 0.2) > 0.85 * height)
+    stepped = bool(np.quantile(shape[:, len(back)] - shape[:, 0], 0.2) > 0.85 * height)
+    doubt = noise * np.sqrt(1 / len(plateau) + 1 / len(floor)) / 2 / height
+    # A slow edge droops while it is still rising, and so has no one height.
+    droops = rise > 2 and crest[-1] < top - 0.1 * height
+    return EdgeShape(sign * (foot + top) / 2, rise, stepped, float(2 * doubt + 0.02 * droops) * rise)
 
 
 def _ladder(longest: float) -> Ints:
