@@ -25,7 +25,7 @@ _CLOCK_HZ = 60_000_000
 _MAX_SRATE = 65_535
 _DEFAULT_RATE = 5000.0
 _RATE_TOLERANCE = 0.03
-_MAX_MISSING_S = 0.08
+_MAX_MISSING_S = 0.05
 _OVERFLOW = b"stop 01"
 _EXPERIMENTAL = "The DATAQ driver is experimental: compare the speed that it shows with a hand tachometer."
 
@@ -74,11 +74,12 @@ def slipped(data: bytes, channels: int) -> bool:
     scans = (len(data) - 1) // (2 * channels)
     if scans < 16:
         return False
-    here, next_byte = (
-        np.median(np.abs(np.diff(words.reshape(scans, channels).astype(np.int32), axis=0)))
-        for words in (np.frombuffer(data, "<i2", scans * channels, offset) for offset in (0, 1))
-    )
-    return bool(here > 2048 and here > 4 * next_byte)
+    words = [np.frombuffer(data, "<i2", scans * channels, offset).astype(np.int32) for offset in (0, 1)]
+    # Rail to rail, the low bytes stand still just as if they were high bytes.
+    if np.mean(np.abs(words[0]) >= 32_752) > 0.5:
+        return False
+    here, one_on = (np.quantile(np.abs(each[channels:] - each[:-channels]), 0.75) for each in words)
+    return bool(here >= 128 and here > 4 * one_on)
 
 
 class DataqSource(SerialSource):
@@ -111,8 +112,8 @@ class DataqSource(SerialSource):
         self._rows = np.argsort(order)
         rate = self._configure(model, [(inputs[row], ranges_v[row]) for row in order])
         self._port.write(b"start\r")
-        rate = self._timed(rate)
         self._pace = Pace(rate)
+        rate = self._pace.rate = self._timed(rate)
         limits = [(-volts, volts) for volts in ranges_v]
         self._begin([described(each.channel, to) for each, to in zip(inputs, limits, strict=True)], rate)
         self.notes = (_EXPERIMENTAL, *rate_notes(self._where, self._request.rate, rate))
@@ -150,7 +151,7 @@ class DataqSource(SerialSource):
 
     def _timed(self, nominal: float) -> float:
         """Watch the stream, and tell whether the rate set is each channel's or is shared among them."""
-        pace, channels = Pace(nominal), len(self._rows)
+        pace, channels = self._pace, len(self._rows)
         while not pace.ready:
             chunk = next(arrivals(self._port, stream.SILENCE_S), None)
             if chunk is None:
@@ -176,17 +177,19 @@ class DataqSource(SerialSource):
     def _digest(self, chunk: Chunk) -> None:
         self._keep(chunk)
         channels = len(self.channels)
-        if self._pace.arrived(chunk.arrived_s, self._received // (2 * channels)):
+        count = self._received // (2 * channels)
+        if self._pace.arrived(chunk.arrived_s, count):
             if (measured := self._pace.wrong_rate(_RATE_TOLERANCE)) is not None:
                 raise self._wrong_rate(measured, self.rate)
             if self._pace.missing_s() > _MAX_MISSING_S:
                 raise self._lost()
-        # A block is let go only when the one after it is in step too.
+        # Samples are let go only once the clock vouches for them, and the bytes after them are in step.
+        if self._pace.late_s(chunk.arrived_s, count) > _MAX_MISSING_S:
+            return
         size = 2 * channels * self._maker.size
         while len(self._bytes) >= 2 * size:
-            if slipped(bytes(self._bytes[size : 2 * size]), channels):
-                raise self._lost()
-            if slipped(data := bytes(self._bytes[:size]), channels):
+            data = bytes(self._bytes[:size])
+            if slipped(data, channels) or slipped(bytes(self._bytes[size : 2 * size]), channels):
                 raise self._lost()
             del self._bytes[:size]
             codes = np.frombuffer(data, "<i2").reshape(-1, channels).T.copy()

@@ -26,7 +26,7 @@ class Title:
     @property
     def time_unit(self) -> str | None:
         """s, ms or us; empty for a time column that does not say; None for any other column."""
-        found = _TIME.fullmatch(f"{self.name} {self.unit}".strip().casefold())
+        found = _TIME.fullmatch((self.unit or self.name).casefold())
         return _UNITS.get(found[1], found[1] or "") if found else None
 
 
@@ -43,7 +43,12 @@ class LineSplitter:
 
 
 def _text(line: bytes) -> str:
-    return "\ufffd" if len(line) > _MAX_LINE_BYTES else line.decode("utf-8", "replace").strip()
+    if len(line) > _MAX_LINE_BYTES:
+        return "\ufffd"
+    try:
+        return line.decode("utf-8").strip()
+    except UnicodeDecodeError:
+        return line.decode("latin-1").strip()
 
 
 def _separator(line: str) -> str | None:
@@ -79,12 +84,12 @@ class Preamble:
 
     def __init__(self) -> None:
         self.rows: list[Row] = []
-        self.last_line = ""
+        self.last_line: str | None = None
         self._chatter: deque[str] = deque(maxlen=20)
 
     def add(self, line: str) -> None:
         # The port may have been opened in the middle of the first line, and a torn number is still a number.
-        torn, self.last_line = not self.last_line, line
+        torn, self.last_line = self.last_line is None, line
         row = parse_row(line)
         if row is None:
             self._chatter.append(line.lstrip("# "))
@@ -97,8 +102,9 @@ class Preamble:
     def titles(self) -> tuple[Title, ...]:
         """The columns' titles, or none. Chatter can have as many words as a row has numbers, so a header
         must name a time column, or come last and have the rows' own commas or tabs."""
-        width, separator = len(self.rows[0]), _separator(self.last_line)
-        labels = [found[1] for field in _fields(self.last_line) if (found := _FIELD.fullmatch(field))]
+        last = self.last_line or ""
+        width, separator = len(self.rows[0]), _separator(last)
+        labels = [found[1] for field in _fields(last) if (found := _FIELD.fullmatch(field))]
         if all(labels) and (titles := _titles(labels)):
             return titles
         for age, line in enumerate(reversed(self._chatter)):

@@ -1,7 +1,7 @@
 """lines:PORT, any board that prints one line of numbers for each sample."""
 
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from daq.devices.line_format import LineSplitter, Preamble, Row, Title, parse_ro
 from daq.devices.options import Options
 from daq.devices.pace import Pace
 from daq.devices.port import DATAQ_VENDOR, Chunk, listed_ports
-from daq.devices.stamps import SECONDS, Cadence, steps_between
+from daq.devices.stamps import SECONDS, Cadence, counts_up, steps_between
 from daq.devices.stream import SerialSource, arrivals
 from daq.errors import DeviceError, SourceError
 from daq.source import Device, Request, Source
@@ -20,6 +20,7 @@ from daq.source import Device, Request, Source
 BOOT_S = 8.0
 _MIN_ROWS = 50
 _TIMED_ROWS = 500
+_TIMING_S = 2.0
 _MIN_RATE, _MAX_RATE = 20.0, 200_000.0
 _NOTED_ERROR, _REFUSED_ERROR = 0.02, 0.2
 _MAX_DRIFT = 0.05
@@ -44,11 +45,11 @@ class LinesSource(SerialSource):
         self._request = request
         self._baud = round(options.number("baud", 115_200, 300, 12e6))
         self._given_rate = options.number("rate", request.rate or 0.0, _MIN_RATE, _MAX_RATE)
-        self._time_unit = options.word("time", (*SECONDS, "µs"))
+        self._time_unit = options.word("time", SECONDS)
         self._volts_per_count = options.number("volts", 0.0, 1e-12, 1000)
         self._bits = round(options.number("bits", 0, 1, 32))
         self._splitter = LineSplitter()
-        self._time_column: int | None = None
+        self._torn = False
         self._last_stamp: float | None = None
         self._count = self._drift_steps = 0
         self._drift_sum = 0.0
@@ -59,7 +60,13 @@ class LinesSource(SerialSource):
         self._where = f"The board on {self._port.name}"
         rows, titles, later = self._listen()
         self._width = len(rows[0])
-        rate = self._untimed_rate(rows) if self._time_column is None else self._timed_rate(rows)
+        self._time_column = self._find_time(rows, titles)
+        if self._time_column is None:
+            rate = self._untimed_rate(rows)
+        else:
+            later += self._more_lines(_TIMED_ROWS - len(rows) - len(later))
+            timed = [*rows, *(row for row in map(parse_row, later) if row and len(row) == self._width)]
+            rate = self._timed_rate([row[self._time_column] for row in timed])
         columns = [column for column in range(self._width) if column != self._time_column]
         if not columns:
             raise DeviceError(f"{self._where} prints only the time. Make it print the readings after it.")
@@ -85,15 +92,8 @@ class LinesSource(SerialSource):
             lines = self._splitter.feed(chunk.data)
             for done, line in enumerate(lines, 1):
                 preamble.add(line)
-                if len(preamble.rows) in (_MIN_ROWS, _TIMED_ROWS):
-                    titles = preamble.titles()
-                    self._time_column = self._find_time(titles)
-                    if self._time_column is None or len(preamble.rows) == _TIMED_ROWS:
-                        self._find_time_unit(titles)
-                        return preamble.rows, titles, lines[done:]
-        if len(preamble.rows) >= _MIN_ROWS:
-            self._find_time_unit(titles := preamble.titles())
-            return preamble.rows, titles, []
+                if len(preamble.rows) == _MIN_ROWS:
+                    return preamble.rows, preamble.titles(), lines[done:]
         raise self._no_rows(preamble, heard)
 
     def _no_rows(self, preamble: Preamble, heard: bool) -> DeviceError:
@@ -112,32 +112,36 @@ class LinesSource(SerialSource):
             f"Give the baud rate of its sketch, as in lines:{self._port.name}?baud=9600."
         )
 
-    def _find_time(self, titles: tuple[Title, ...]) -> int | None:
-        named = [column for column, title in enumerate(titles) if title.time_unit is not None]
-        return named[0] if named else 0 if self._time_unit else None
+    def _more_lines(self, count: int) -> list[str]:
+        lines: list[str] = []
+        chunks = arrivals(self._port, _TIMING_S)
+        while len(lines) < count and (chunk := next(chunks, None)):
+            lines += self._splitter.feed(chunk.data)
+        return lines
 
-    def _find_time_unit(self, titles: tuple[Title, ...]) -> None:
-        if self._time_unit:
-            self._time_unit = self._time_unit.replace("µ", "u")
-        elif self._time_column is not None:
-            self._time_unit = titles[self._time_column].time_unit
+    def _find_time(self, rows: list[Row], titles: tuple[Title, ...]) -> int | None:
+        for column, title in enumerate(titles):
+            # A column called t or s may as well be the tach or a sensor.
+            if title.time_unit is not None and counts_up([row[column] for row in rows]):
+                self._time_unit = self._time_unit or title.time_unit
+                return column
+        return 0 if self._time_unit else None
 
     def _untimed_rate(self, rows: list[Row]) -> float:
-        counts_up = len(rows[0]) > 1 and bool(np.all(np.diff([row[0] for row in rows]) > 0))
         advice = f"name its unit (s, ms or us), as in lines:{self._port.name}?time=ms."
         if not self._given_rate:
             raise SourceError(
                 f"{self._where} does not say how fast it samples. Give the rate, as in "
                 f"lines:{self._port.name}?rate=1000. Or, if its first column is the time, {advice}"
             )
-        if counts_up:
+        if len(rows[0]) > 1 and all(before[0] < after[0] for before, after in pairwise(rows)):
             self.notes += (
                 f"The first column counts up, but is read as a sensor. If it is the time, {advice}",
             )
         return self._given_rate
 
-    def _timed_rate(self, rows: list[Row]) -> float:
-        cadence = Cadence.learn([row[self._time_column or 0] for row in rows])
+    def _timed_rate(self, stamps: list[float]) -> float:
+        cadence = Cadence.learn(stamps)
         if cadence is None:
             raise DeviceError(
                 f"{self._where} prints a time column that does not count up. Make it print micros() first "
@@ -183,9 +187,13 @@ class LinesSource(SerialSource):
     def _take_lines(self, lines: list[str]) -> None:
         for whole, rows in groupby(map(parse_row, lines), lambda row: len(row or ()) == self._width):
             if whole:
-                self._take(np.array(list(rows)))
+                # Noise can hold a line end, so the row after it may have lost its first digits.
+                if kept := list(rows)[self._torn :]:
+                    self._take(np.array(kept))
+                self._torn = False
             elif self._time_column is None or not self._cadence.shows_one_lost_line:
                 self._lose()  # It may have been a message or a spoilt sample; only a good clock can tell.
+                self._torn = True
 
     def _take(self, rows: NDArray[np.float64]) -> None:
         volts = rows[:, self._columns].T * self._scales
@@ -203,7 +211,9 @@ class LinesSource(SerialSource):
             self._add(volts[:, done:row])
             self._lose(lost)
             done = row
-            self._count += min(lost, round(self.rate))
+            self._count += lost
+            if not 0 < lost < self._maker.size:  # The stamp itself may be spoilt, so do not count on it.
+                self._pace = Pace(self.rate)
         self._add(volts[:, done:])
 
     def _watch_drift(self, step: float) -> None:

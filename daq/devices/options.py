@@ -37,7 +37,7 @@ class Options:
     def word(self, name: str, choices: Collection[str]) -> str | None:
         if name not in self:
             return None
-        value = self._values[name].lower()
+        value = self._values[name].casefold().replace("μ", "u")
         if value not in choices:
             raise self._refusal(name, f"one of {', '.join(choices)}")
         return value

@@ -14,7 +14,7 @@ _JITTER_S = 0.03
 
 class Pace:
     def __init__(self, rate: float) -> None:
-        self._rate = rate
+        self.rate = rate
         self._points: deque[tuple[float, int]] = deque(maxlen=60)
         self._best: tuple[float, int] | None = None
         self._window_ends_s = 0.0
@@ -41,17 +41,24 @@ class Pace:
         marks = (self._points[0], self._points[len(self._points) // 2], self._points[-1])
         slow, fast = [], []
         for (began_s, first), (ended_s, last) in pairwise(marks):
-            due_s, taken_s = (last - first) / self._rate, ended_s - began_s
+            due_s, taken_s = (last - first) / self.rate, ended_s - began_s
             slow.append(due_s < (1 - tolerance) * (taken_s - _JITTER_S))
             fast.append(due_s > (1 + tolerance) * (taken_s + _JITTER_S))
         if not (all(slow) or all(fast)):
             return None
         return (marks[2][1] - marks[0][1]) / (marks[2][0] - marks[0][0])
 
+    def late_s(self, time_s: float, count: int) -> float:
+        """How much later an arrival is than the promptest of the last seconds. No more than that was lost."""
+        return self._lateness_s((time_s, count)) - min(self._recent_lateness_s())
+
     def missing_s(self) -> float:
         """How far the count has lately fallen behind the clock, and stayed behind."""
-        lateness = [self._lateness_s(point) for point in self._points][-8:]
-        return min(lateness[-3:]) - min(lateness[:-3]) if len(lateness) > 3 else 0.0
+        lateness = self._recent_lateness_s()
+        return min(lateness[-3:]) - min(lateness)
+
+    def _recent_lateness_s(self) -> list[float]:
+        return [self._lateness_s(point) for point in list(self._points)[-8:]]
 
     def _lateness_s(self, point: tuple[float, int]) -> float:
-        return point[0] - point[1] / self._rate
+        return point[0] - point[1] / self.rate

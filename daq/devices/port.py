@@ -174,10 +174,10 @@ class Port:
 def _open(name: str, baud: int) -> serial.Serial:
     try:
         port = serial.serial_for_url(name, baudrate=baud, timeout=0, write_timeout=1.0, exclusive=True)
-    except (ValueError, NotImplementedError) as error:
-        raise DeviceError(f"{name} cannot be opened at {baud} baud ({error}). Check both.") from error
     except OSError as error:
         raise DeviceError(_why_not(name, error)) from error
+    except Exception as error:  # A refused setting raises ValueError, or the system's own termios.error.
+        raise DeviceError(f"{name} cannot be opened at {baud} baud ({error}). Check both.") from error
     if hasattr(port, "set_buffer_size"):  # Only Windows lets a program ask for more.
         port.set_buffer_size(1 << 20)
     return port

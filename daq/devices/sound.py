@@ -32,6 +32,7 @@ SILENCE_S = 3.0
 BACKLOG_S = 10.0
 _SETTLE_S = 0.5
 _MAX_INPUTS = 16
+_MAX_SPOILT = 20
 
 # PortAudio is one for the whole process, and must not be restarted under a running stream.
 _portaudio = threading.RLock()
@@ -161,6 +162,10 @@ class SoundSource(Source):
                 "A sound card is not calibrated, so amplitudes are only relative. The correction is still "
                 "right if its gain stays the same: switch off automatic gain, and leave the level alone.",
             )
+        if card.powers_iepe and any(
+            each.kind in (SensorKind.TACH, SensorKind.PROXIMITY) for each in channels
+        ):
+            self.notes += ("Both inputs always carry IEPE current. Use only a tach that is made to take it.",)
         if card.resamples:
             self.notes += (f"{card.interface} may resample, and hides lost samples. Pick another input.",)
 
@@ -185,8 +190,8 @@ class SoundSource(Source):
                 return
         raise self._sounddevice.CallbackAbort
 
-    def _next(self, deadline: float | None = None) -> NDArray[np.float32] | None:
-        deadline = deadline or time.monotonic() + SILENCE_S
+    def _next(self) -> NDArray[np.float32] | None:
+        deadline = time.monotonic() + SILENCE_S
         while time.monotonic() < deadline and not self._closing.is_set():
             active = self._active()
             with suppress(queue.Empty):
@@ -194,10 +199,7 @@ class SoundSource(Source):
             if not active:
                 break
         if self._fell_behind:
-            raise DeviceError(
-                f"{self._where} ran ahead of the computer, and samples were lost. "
-                "Close other programs and repeat the run."
-            )
+            raise self._lost()
         raise DeviceError(
             f"{self._where} was unplugged, or stopped sending. Plug it in again and repeat the run."
         )
@@ -208,10 +210,17 @@ class SoundSource(Source):
         return False
 
     def read(self) -> Block:
-        deadline = time.monotonic() + SILENCE_S
-        while (samples := self._next(deadline)) is None:
+        for _ in range(_MAX_SPOILT):
+            if (samples := self._next()) is not None:
+                return self._maker.make(np.ascontiguousarray(samples.T[self._columns] * self._scales))
             self._maker.lose()
-        return self._maker.make(np.ascontiguousarray(samples.T[self._columns] * self._scales))
+        raise self._lost()
+
+    def _lost(self) -> DeviceError:
+        return DeviceError(
+            f"{self._where} ran ahead of the computer, and samples were lost. "
+            "Close other programs and repeat the run."
+        )
 
     def close(self) -> None:
         self._closing.set()

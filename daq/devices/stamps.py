@@ -18,6 +18,11 @@ def steps_between(stamps: Sequence[float] | NDArray[np.float64]) -> NDArray[np.f
     return np.where((steps < -0.99 * _WRAP) & (steps > -_WRAP), steps + _WRAP, steps)
 
 
+def counts_up(column: Sequence[float]) -> bool:
+    steps = steps_between(column)
+    return bool(np.mean(steps < 0) <= 0.05 and np.count_nonzero(steps > 0) >= 2)
+
+
 @dataclass(frozen=True)
 class Cadence:
     """In the column's own unit."""
@@ -33,7 +38,7 @@ class Cadence:
         # Rounded stamps step unevenly, or not at all, so take the median over several steps at a time.
         reach = max(1, min(20, len(steps) // 8))
         rough = float(np.median(np.convolve(steps, np.ones(reach) / reach, "valid")))
-        if not rough > 0 or np.mean(steps < 0) > 0.05:
+        if not rough > 0 or not counts_up(stamps):
             return None
         typical = float(np.median(steps))
         if np.mean(np.isclose(steps, typical, rtol=1e-3, atol=0)) >= 0.99 and typical > 0:

@@ -1,5 +1,6 @@
 """What the serial drivers share: cutting a stream into blocks, and noticing when it stops."""
 
+import math
 import time
 from abc import abstractmethod
 from collections import deque
@@ -85,16 +86,16 @@ class SerialSource(Source):
         return self._ready.popleft()
 
     def _fill(self) -> None:
-        heard = False
+        heard_at = -math.inf
         for chunk in arrivals(self._port, SILENCE_S):
-            heard = True
+            heard_at = time.monotonic()
             self._digest(chunk)
             if self._ready:
                 return
         self._flush()
         if self._ready:
             return
-        if heard:
+        if time.monotonic() - heard_at < SILENCE_S / 2:
             raise DeviceError(
                 f"The device on {self._port.name} sends only noise in place of samples. "
                 "Keep its USB cable away from motor cables, plug it in again and repeat the run."

@@ -122,7 +122,7 @@ class StandIn(ABC):
         """The volts on these inputs of the device; 0 on one that has nothing on it."""
         wired = [(row, self.wiring[index]) for row, index in enumerate(inputs) if index < len(self.wiring)]
         late = [0.0] * len(self.machine.inputs)
-        for row, source in wired if delays else ():
+        for row, source in wired:
             late[source] = delays[row] if delays else 0.0
         wires, volts = self.machine.volts(count, rate, late), np.zeros((len(inputs), count))
         for row, source in wired:

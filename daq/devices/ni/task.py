@@ -19,6 +19,7 @@ from daq.errors import SourceError
 # In order of preference. Single-ended comes before differential, as a sensor's BNC lead is wired that way.
 WIRINGS = ("pseudo_diff", "rse", "diff", "nrse")
 _DEFAULT_RATE = 10_240.0
+_MIN_RATE = 100.0
 _BUFFER_S = 10.0
 
 
@@ -74,7 +75,7 @@ def set_clock(task: Any, wired: Sequence[Wired], asked: float | None) -> float:
     modules = [each.terminal.module for each in wired]
     sharing = Counter(module.name for module in modules)
     fastest = min(module.max_rate / (sharing[module.name] if module.multiplexed else 1) for module in modules)
-    rate = min(max(asked or _DEFAULT_RATE, *(module.min_rate for module in modules)), fastest)
+    rate = min(max(asked or _DEFAULT_RATE, _MIN_RATE, *(module.min_rate for module in modules)), fastest)
     task.timing.cfg_samp_clk_timing(
         rate, sample_mode=constants.AcquisitionType.CONTINUOUS, samps_per_chan=math.ceil(rate * _BUFFER_S)
     )
