@@ -82,9 +82,10 @@ def parse_mass(typed: Typed, unit: str = "g") -> float:
     return _convert(typed, GRAMS, unit, "a mass, such as 25 g, 150 kg, 1.5 oz or 300 lb")
 
 
-def parse_length(typed: Typed, unit: str = "mm") -> float:
-    """A length in `unit`, which a bare number is taken to be in."""
-    return _convert(typed, MILLIMETRES, unit, "a length, such as 400 mm, 0.4 m or 10 in")
+def parse_length(typed: Typed, unit: str = "mm", bare: str | None = None) -> float:
+    """A length in `unit`. A bare number is taken to be in `bare`, or else in `unit`."""
+    length = _convert(typed, MILLIMETRES, bare or unit, "a length, such as 400 mm, 0.4 m or 10 in")
+    return length * (MILLIMETRES[bare or unit] / MILLIMETRES[unit])
 
 
 def parse_rpm(typed: Typed) -> float:

@@ -1,0 +1,124 @@
+"""Jobs on the simulated machines: set up from the nameplate, and played through for the automatic demo."""
+
+import datetime
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+
+from daq.backends import open_source
+from daq.channel import SensorKind
+from daq.rig import Rig
+from workflow import capture, choosing, procedure, runs, sweep, words
+from workflow.checking import edit, make_job, require_known
+from workflow.errors import JobError
+from workflow.fitting import Fitting
+from workflow.folder import JobStore
+from workflow.job import FORCE, Job
+from workflow.practice import MISTAKES
+from workflow.review import Line, findings
+from workflow.sensors import kind_of, sensor_of
+
+_MOST_RUNS = 24
+_LONGEST_WAIT = 100
+
+
+@dataclass(frozen=True)
+class Told:
+    """One step of the automatic demo."""
+
+    title: str
+    lines: tuple[Line, ...]
+
+
+def demo_job(machine: str = "fan", mistake: str | None = None) -> Job:
+    """`machine` is what follows `sim:`, with any options."""
+    spec = f"sim:{machine.removeprefix('sim:')}"
+    if mistake is not None:
+        require_known(mistake, MISTAKES, "mistake to practise")
+    with open_source(spec) as source:
+        assert isinstance(source, Rig)
+        plate, inputs = source.nameplate, {channel.name: channel for channel in source.channels}
+    kinds = {channel.kind for channel in inputs.values()}
+    unit = FORCE if SensorKind.FORCE in kinds else "um pk-pk" if SensorKind.PROXIMITY in kinds else "mm/s rms"
+    layout = {"static-couple": "overhung", "modal": "flexible"}.get(plate.method, "between-bearings")
+    graded = layout == "between-bearings"
+    job = make_job(
+        {
+            "name": plate.title,
+            "date": datetime.date.today().isoformat(),
+            "machine": {
+                "name": f"Simulated: {plate.title}",
+                "rotor_mass": f"{plate.rotor_mass_kg:g} kg",
+                "rpm": plate.rpm,
+                "rotation": plate.rotation,
+                "layout": layout,
+                "grade": ("G2.5" if plate.rpm < 3000 else "G1") if graded else None,
+                "criticals": [round(rpm) for rpm in plate.criticals_rpm],
+            },
+            "conventions": {"vibration": unit},
+            "acquisition": {"source": spec, "tach": plate.tach},
+            "solve": {"index_test": plate.method == "hard-bearing"},
+            "planes": {
+                plane.name: {
+                    "radius": f"{plane.radius_mm:g} mm",
+                    "z": f"{plane.z_mm:g} mm",
+                    "positions": plane.positions,
+                }
+                for plane in plate.planes
+            },
+            "sensors": {
+                sensor.name: sensor_of(inputs[sensor.channel])
+                | {"bearing": sensor.bearing, "direction": sensor.direction, "z": f"{sensor.z_mm:g} mm"}
+                for sensor in plate.sensors
+            },
+            "practice": {"mistake": mistake},
+        }
+    )
+    job = choosing.with_method(job, plate.method)
+    shapes = zip(job.conditions, plate.mode_shapes, strict=False)
+    return edit(job, {("conditions", name, "shape"): [round(x, 4) for x in shape] for name, shape in shapes})
+
+
+def play(store: JobStore) -> Iterator[Told]:
+    """Follow the procedure to its end, always taking the advice."""
+    while len((job := store.job).runs) < _MOST_RUNS:
+        match procedure.next_step(job):
+            case procedure.SetUp():
+                store.save(edit(job, {("progress", "signals_checked"): True}))
+            case Fitting() as fitting:
+                plan = fitting.plan(fitting.off, fitting.ways[0])
+                store.save(procedure.with_next(job, fitting.confirm(fitting.off, plan.add)))
+                lines = [*fitting.undoing(fitting.off), *fitting.adding(plan.add)]
+                yield Told("At the rotor", tuple(map(Line, [words.LOCK_OUT, *lines])))
+            case procedure.Measure(planned):
+                controls, path = capture.Controls(), store.new_recording()
+                with closing(capture.record_run(job, planned, path, controls)) as updates:
+                    for count, shown in enumerate(updates):
+                        controls.now = shown.stage == "waiting" and count > _LONGEST_WAIT
+                store.save(runs.from_recording(store, planned, path))
+                _take_runout(store)
+            case procedure.Review():
+                found, run = findings(job), job.runs[-1]
+                read = [
+                    Line(f"{name}: {words.run_reading(job, run, name)} {job.unit}") for name in run.readings
+                ]
+                choice = next(each for each in found.choices if each.action != "repeat")
+                store.save(choice.job)
+                yield Told(
+                    f"{found.title}, {run.rpm:.0f} rpm", (*read, *found.lines, Line(f"→ {choice.label}"))
+                )
+            case procedure.Stuck(reason):
+                raise JobError(reason)
+            case procedure.Finished():
+                return
+    store.save(procedure.finishing(store.job))
+
+
+def _take_runout(store: JobStore) -> None:
+    """With probes, the coast-down after the baseline gives their runout."""
+    job = store.job
+    if len(job.runs) == 1 and job.acquisition.tach and "proximity" in map(kind_of, job.sensors.values()):
+        path = store.new_recording("sweep")
+        for _ in capture.record_sweep(job, path, capture.Controls(), up=False):
+            pass
+        store.save(sweep.with_sweep(job, sweep.read_sweep(job, path), store.adopt(path), runout=True))

@@ -1,0 +1,45 @@
+"""Is it unbalance? What a run says before any weight is spent on it."""
+
+from dsp.diagnosis import Diagnosis, Point, diagnose
+from dsp.levels import Levels
+from workflow.job import Job
+from workflow.schema import Run
+from workflow.sensors import kind_of
+from workflow.spelling import figures
+
+
+def diagnosis(job: Job, run: Run) -> Diagnosis:
+    points = [
+        Point(
+            name,
+            complex(value),
+            job.sensors[name].bearing,
+            job.sensors[name].direction,
+            levels(run, name),
+            run.u95.get(name, 0.0),
+            isinstance(value, complex),
+            kind_of(job.sensors[name]) or "",
+        )
+        for name, value in job.readings(run).items()
+    ]
+    return diagnose(points, overhung=job.machine.layout == "overhung")
+
+
+def levels(run: Run, sensor: str) -> Levels | None:
+    if not (stored := run.levels.get(sensor)):
+        return None
+    quantity = {"mm/s rms": "velocity", "um rms": "displacement"}.get(stored.unit)
+    return Levels(**dict(stored), quantity=quantity)  # type: ignore[arg-type]
+
+
+def level_words(name: str, found: Levels) -> str:
+    shares = ", ".join(
+        f"{order}X {100 * min(size / found.overall, 1):.0f} %"
+        for order, size in enumerate((found.x1, found.x2, found.x3), 1)
+        if found.overall
+    )
+    return (
+        f"{name} overall {figures(found.overall)} ± {figures(found.u95, 2)} {found.unit}: {shares}".replace(
+            " :", ":"
+        )
+    )

@@ -1,0 +1,61 @@
+"""What the wizard remembers between jobs. It is a convenience, so a lost or damaged file is no error."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from workflow.places import data_folder
+
+_MOST_RECENT = 12
+
+
+def recent_jobs() -> list[tuple[str, Path]]:
+    """The title and file of each, newest first."""
+    jobs = [(str(title), Path(path)) for path, title in _recall("recent").items()]
+    return [(title, path) for title, path in jobs if path.is_file()]
+
+
+def remember_job(title: str, path: Path) -> None:
+    others = {str(other): name for name, other in recent_jobs() if other != path.resolve()}
+    _keep("recent", dict([(str(path.resolve()), title), *others.items()][:_MOST_RECENT]))
+
+
+def wiring(spec: str) -> dict[str, Any]:
+    """The `acquisition` and `sensors` tables last used with this source."""
+    tables = _recall("wiring").get(spec)
+    return tables if isinstance(tables, dict) else {}
+
+
+def last_source() -> str | None:
+    return next(iter(_recall("wiring")), None)
+
+
+def remember_wiring(spec: str, tables: dict[str, Any]) -> None:
+    _keep("wiring", {spec: tables} | {key: old for key, old in _recall("wiring").items() if key != spec})
+
+
+def habits() -> dict[str, Any]:
+    """The technician's name and conventions."""
+    return _recall("habits")
+
+
+def remember_habits(tables: dict[str, Any]) -> None:
+    _keep("habits", tables)
+
+
+def _recall(topic: str) -> dict[str, Any]:
+    try:
+        found = json.loads((data_folder() / f"{topic}.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return found if isinstance(found, dict) else {}
+
+
+def _keep(topic: str, tables: dict[str, Any]) -> None:
+    from workflow import documents
+    from workflow.errors import SaveError
+
+    with suppress(OSError, SaveError):
+        data_folder().mkdir(parents=True, exist_ok=True)
+        documents.write(data_folder() / f"{topic}.json", json.dumps(tables, indent=1))

@@ -1,0 +1,65 @@
+"""Correct the record once a mistake is known, so that the start is not wasted."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from workflow import practice
+from workflow.checking import Place, edit
+from workflow.job import Job
+from workflow.methods.results import Mend
+from workflow.weights import Weight, Weights, as_typed, minus, plus
+
+Pieces = tuple[Weight, ...]
+
+
+def mended(job: Job, mend: Mend) -> Job:
+    """Each run lists what was really on the rotor, and keeps what it used to say in its note."""
+    changes: dict[Place, object] = {}
+    recorded: list[Weights] = [{}]
+    really: list[Weights] = [{}]
+    for number, run in enumerate(job.runs, 1):
+        told = job.weights(run.weights)
+        # A run that was left out has no say, and carries on from the one before it.
+        weights = dict(plus(minus(really[-1], minus(recorded[-1], told)), minus(told, recorded[-1])))
+        for plane, vector in zip(job.planes, mend.weights.get(number, ()), strict=False):
+            options = _ways(job, plane, told, recorded, weights)
+            weights[plane] = _pieces(job, plane, vector, options, max(abs(mend.weights[number])))
+        if as_typed(weights) != as_typed(told):
+            was = "; ".join(f"{plane} {piece}" for plane, pieces in told.items() for piece in pieces)
+            changes["runs", number - 1, "weights"] = as_typed(weights)
+            changes["runs", number - 1, "note"] = (
+                f"{run.note} Mended for {mend.code}; was: {was or 'none'}.".strip()
+            )
+        recorded.append(told)
+        really.append(weights)
+    return practice.after_mend(job, edit(job, changes))
+
+
+def other_phase(job: Job) -> Job:
+    """For readings typed from an instrument that gives lead where the job said lag, or the reverse."""
+    return edit(job, {("conventions", "phase"): "lead" if job.conventions.phase == "lag" else "lag"})
+
+
+def _pieces(job: Job, plane: str, vector: complex, options: Iterator[Pieces], scale: float) -> Pieces:
+    """The pieces that a technician would find on the rotor, where they can be told; else their sum."""
+    for pieces in options:
+        if abs(sum(job.vector(plane, piece) for piece in pieces) - vector) <= 1e-4 * scale:
+            return pieces
+    return (job.weight(vector),)
+
+
+def _ways(job: Job, plane: str, told: Weights, recorded: list[Weights], carried: Weights) -> Iterator[Pieces]:
+    yield from (told.get(plane, ()), carried.get(plane, ()), ())
+    yield from ((*told.get(plane, ()), *earlier.get(plane, ())) for earlier in recorded)
+    added = minus(told, recorded[-1])
+    kept = minus(carried, added).get(plane, ())
+    step = 360 / (len(job.positions_deg(plane)) or 1)
+    for base, moved in ((kept, added), ((), told)):
+        yield from ((*base, *pieces) for pieces in moved.values())
+        pieces = moved.get(plane, ())
+        yield (*base, *(replace(piece, mass=-piece.mass) for piece in pieces))
+        for sign, turn in ((-1, 0), (1, step), (1, -step)):
+            yield (
+                *base,
+                *(replace(piece, angle_deg=(sign * piece.angle_deg + turn) % 360) for piece in pieces),
+            )

@@ -1,0 +1,96 @@
+"""On a simulated machine the wizard is also the technician's hands, which can be made to slip."""
+
+import cmath
+import math
+from dataclasses import replace
+
+from daq.rig import RigWeight, Start
+from workflow.checking import edit
+from workflow.job import Job
+from workflow.schema import Planned
+from workflow.weights import Weight, Weights, as_typed, minus, plus
+
+MISTAKES = {
+    "angles-mirrored": "count the angles the wrong way round",
+    "trial-left-on": "forget to take the trial weight off",
+    "planes-swapped": "swap the two planes",
+    "wrong-blade": "miss by one blade",
+    "metal-removed": "remove metal instead of adding it",
+}
+_BLADES = 12
+
+
+def simulated(job: Job) -> bool:
+    return (job.acquisition.source or "").lower().startswith("sim:")
+
+
+def start_for(job: Job, run: Planned) -> Start:
+    """What the simulator is to do for this run."""
+    really_on = job.vectors(plus(job.weights(run.weights), _unrecorded(job, run)))
+    weights = tuple(
+        RigWeight(column, abs(vector) * job.grams, math.degrees(cmath.phase(vector)), job.radius_mm(plane))
+        for column, (plane, vector) in enumerate(zip(job.planes, really_on, strict=True))
+        if vector
+    )
+    pivot = job.condition(run.condition).pivot
+    return Start(
+        weights,
+        number=len(job.runs) + 1,
+        rpm=job.condition(run.condition).rpm,
+        pivot=list(job.planes).index(pivot) if pivot else None,
+        index_deg=run.index,
+    )
+
+
+def after_run(job: Job, run: Planned) -> Job:
+    """A slip is made once, and its weights then stay on the rotor."""
+    if not _slips(job, run):
+        return job
+    return edit(job, {("practice",): {"unrecorded": as_typed(_unrecorded(job, run))}})
+
+
+def after_mend(job: Job, mended: Job) -> Job:
+    """Mending the record moves no weight."""
+    if not simulated(job):
+        return mended
+    really_on = job.vectors(plus(job.last_weights, job.weights(job.practice.unrecorded)))
+    beyond = really_on - mended.vectors(mended.last_weights)
+    dust = 1e-3 * max(abs(really_on))
+    left = {plane: (mended.weight(v),) for plane, v in zip(job.planes, beyond, strict=True) if abs(v) > dust}
+    return edit(mended, {("practice", "unrecorded"): as_typed(left)})
+
+
+def _slips(job: Job, run: Planned) -> bool:
+    return job.practice.mistake in MISTAKES and run.purpose == "check"
+
+
+def _unrecorded(job: Job, run: Planned) -> Weights:
+    earlier = job.weights(job.practice.unrecorded)
+    if not _slips(job, run):
+        return earlier
+    told = job.weights(run.weights)
+    added = minus(told, job.last_weights)
+    if job.practice.mistake == "trial-left-on":
+        return plus(earlier, minus(job.last_weights, told))
+    undone = {plane: tuple(replace(p, mass=-p.mass) for p in pieces) for plane, pieces in added.items()}
+    planes = list(job.planes)
+    done = {
+        planes[-1 - planes.index(plane)] if job.practice.mistake == "planes-swapped" else plane: tuple(
+            _slipped(job, plane, piece) for piece in pieces
+        )
+        for plane, pieces in added.items()
+    }
+    return plus(earlier, plus(undone, done))
+
+
+def _slipped(job: Job, plane: str, piece: Weight) -> Weight:
+    match job.practice.mistake:
+        case "angles-mirrored":
+            return replace(piece, angle_deg=-piece.angle_deg % 360)
+        case "wrong-blade":
+            return replace(
+                piece, angle_deg=(piece.angle_deg + 360 / (len(job.positions_deg(plane)) or _BLADES)) % 360
+            )
+        case "metal-removed":
+            return replace(piece, mass=-piece.mass)
+    return piece

@@ -1,0 +1,48 @@
+"""The ways in which a run enters a job: from a recording, or typed in from another instrument."""
+
+import datetime
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from workflow.checking import at
+from workflow.errors import FieldError
+from workflow.folder import JobStore
+from workflow.job import Job
+from workflow.measuring import read_run
+from workflow.methods import method_of
+from workflow.procedure import with_run
+from workflow.quantities import parse_rpm, positive
+from workflow.schema import Planned, Run
+
+
+def from_recording(
+    store: JobStore, planned: Planned, path: Path, progress: Callable[[float], None] | None = None
+) -> Job:
+    """The job with this run at its end, not yet saved. A file from outside its folder is copied in."""
+    job, run = read_run(store.job, planned, path, progress)
+    return with_run(job, run.model_copy(update={"recording": store.adopt(path), "time": _now()}))
+
+
+def from_typed(job: Job, planned: Planned, readings: Mapping[str, str], rpm: str) -> Job:
+    """Raises FieldError, at `("readings", sensor)` or `("rpm",)`."""
+    for sensor in job.sensors:
+        with at("readings", sensor):
+            value = job.reading(readings[sensor])
+        if value and not isinstance(value, complex) and method_of(job) not in ("four-run", "cradle"):
+            raise FieldError(("readings", sensor), "This method needs the phase too. Write it like 7.2@238.")
+    with at("rpm"):
+        speed = positive(parse_rpm(rpm)) if rpm.strip() else None
+    run = Run(
+        purpose=planned.purpose,
+        condition=planned.condition,
+        index=planned.index,
+        weights=planned.weights,
+        rpm=speed,
+        readings={sensor: readings[sensor].strip() for sensor in job.sensors},
+        time=_now(),
+    )
+    return with_run(job, run)
+
+
+def _now() -> str:
+    return datetime.datetime.now().isoformat(sep=" ", timespec="seconds")

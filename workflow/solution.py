@@ -1,0 +1,181 @@
+"""A job's corrections, in its own units and conventions, with every warning that bears on them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from balance.errors import BalanceError
+from balance.static_couple import decompose
+from dsp.bode import near_critical
+from workflow import calibration
+from workflow.errors import JobError
+from workflow.job import Job, Vectors
+from workflow.methods import WAYS, method_of
+from workflow.methods.results import Answer, Point
+from workflow.schema import Method, Warned
+from workflow.spelling import figures, listed
+from workflow.weights import Weight
+
+SPEED_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class PlaneCorrection:
+    plane: str
+    total: Weight
+    """For the rotor as found."""
+    add: Weight
+    """If everything from the last run stays on."""
+    u95: float
+    mirror: Weight | None = None
+    """A second total that the runs cannot rule out."""
+
+
+@dataclass(frozen=True)
+class Prediction:
+    point: Point
+    amplitude: float
+    phase_deg: float | None
+    u95: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    job: Job
+    method: Method
+    answer: Answer
+    warnings: tuple[Warned, ...]
+
+    @cached_property
+    def corrections(self) -> tuple[PlaneCorrection, ...]:
+        job, answer = self.job, self.answer
+        adds = answer.masses - job.vectors(job.last_weights)
+        mirrors = {plane: job.weight(fit.mirror) for plane, fit in answer.four_runs.items() if fit.mirror}
+        return tuple(
+            PlaneCorrection(plane, job.weight(total), job.weight(add), float(u95), mirrors.get(plane))
+            for plane, total, add, u95 in zip(job.planes, answer.masses, adds, answer.u95, strict=True)
+        )
+
+    @cached_property
+    def predicted(self) -> tuple[Prediction, ...]:
+        return self.predict(self.answer.masses)
+
+    def predict(self, weights: Vectors) -> tuple[Prediction, ...]:
+        """The vibration at each point, less runout, with these weights on the rotor as found."""
+        found = []
+        for point, value, u95 in zip(self.answer.points, *self.answer.predict(weights), strict=True):
+            amplitude, phase = self.job.phase(value)
+            found.append(Prediction(point, amplitude, None if self.answer.four_runs else phase, float(u95)))
+        return tuple(found)
+
+    @property
+    def static_and_couple(self) -> dict[str, dict[str, Weight]] | None:
+        """A two-plane correction as a static part, shared equally, and a couple; each by plane."""
+        if len(self.job.planes) != 2:
+            return None
+        first, second = self.answer.masses
+        parts = decompose(first, second, self.job.radii_mm)
+        return {
+            name: dict(zip(self.job.planes, map(self.job.weight, weights), strict=True))
+            for name, weights in (("static", parts.static_weights), ("couple", parts.couple_weights))
+        }
+
+    def as_json(self) -> dict[str, Any]:
+        parts = self.static_and_couple or {}
+        return {
+            "name": self.job.name,
+            "method": self.method,
+            "units": {"mass": self.job.conventions.mass, "vibration": self.job.unit or None},
+            "conventions": {"phase": self.job.conventions.phase, "angles": self.job.conventions.angles},
+            "corrections": [
+                {"plane": each.plane, **_json(each.total), "u95": finite(each.u95), "add": _json(each.add)}
+                | ({"mirror": _json(each.mirror)} if each.mirror else {})
+                | {name: _json(weights[each.plane]) for name, weights in parts.items()}
+                for each in self.corrections
+            ],
+            "predicted": [prediction_json(each) for each in self.predicted],
+            "warnings": [dict(warning) for warning in self.warnings],
+        }
+
+
+def solve(job: Job) -> Solution:
+    """From the readings in the job. Raises JobError, with the reason, if it cannot be solved yet."""
+    for table, example in ("planes", "[planes.P1]"), ("sensors", "[sensors.S1]"):
+        if not getattr(job, table):
+            raise JobError(f"The job has no {table}. Add one, such as {example}.")
+    if not job.counted:
+        raise JobError("The job has no runs yet. Start with the baseline: the machine as it was found.")
+    for number, run in job.counted:
+        if not run.readings:
+            raise JobError(f"run {number}: it has no readings. Add them or a recording, or set skip = true.")
+    try:
+        method = method_of(job)
+        answer = WAYS[method].answer(job)
+    except BalanceError as error:
+        raise JobError(str(error)) from None
+    of_runs = [
+        Warned(code=warning.code, message=f"Run {number}: {warning.message}")
+        for number, run in job.counted
+        for warning in run.warnings
+    ]
+    own = (*speed_warnings(job), *calibration.warnings(job), *_gaps(job, answer), *_too_heavy(job, answer))
+    return Solution(job, method, answer, (*answer.warnings, *own, *of_runs))
+
+
+def speed_warnings(job: Job) -> Iterator[Warned]:
+    for condition in job.condition_names:
+        speeds = {number: run.rpm for number, run in job.counted if run.condition == condition and run.rpm}
+        if not speeds:
+            continue
+        slow, fast = min(speeds, key=speeds.__getitem__), max(speeds, key=speeds.__getitem__)
+        if (apart := speeds[fast] / speeds[slow] - 1) > SPEED_TOLERANCE + 1e-9:
+            message = (
+                f"Run {fast} was at {speeds[fast]:.0f} rpm and run {slow} at {speeds[slow]:.0f} rpm, "
+                f"{100 * apart:.1f} % apart. Readings are not rescaled, so the answer may be off by more than "
+                "its error bar. Repeat the odd run at the speed of the others."
+            )
+            yield Warned(code="speed-mismatch", message=message)
+        if job.solve.method != "modal" and (near := near_critical(job.machine.criticals, speeds[fast])):
+            yield Warned(code=near.code, message=near.message)
+
+
+def prediction_json(each: Prediction) -> dict[str, Any]:
+    return {
+        "sensor": each.point.sensor,
+        "condition": each.point.condition or None,
+        "amplitude": each.amplitude,
+        "phase_deg": each.phase_deg,
+        "u95": finite(each.u95),
+    }
+
+
+def finite(value: float) -> float | None:
+    """JSON has no infinity."""
+    return value if math.isfinite(value) else None
+
+
+def _json(weight: Weight) -> dict[str, float]:
+    return {"mass": weight.mass, "angle_deg": weight.angle_deg}
+
+
+def _gaps(job: Job, answer: Answer) -> Iterator[Warned]:
+    unread = [name for name in job.sensors if all(point.sensor != name for point in answer.points)]
+    unread += [name for name in job.conditions if all(point.condition != name for point in answer.points)]
+    if unread:
+        message = (
+            f"There are no readings for {listed(unread)}, so the answer takes no account of it. Add them."
+        )
+        yield Warned(code="not-read", message=message)
+
+
+def _too_heavy(job: Job, answer: Answer) -> Iterator[Warned]:
+    """For the methods that cannot hold a mass to its limit."""
+    for (name, plane), mass in zip(job.planes.items(), answer.masses, strict=True):
+        if (most := job.mass(plane.max_mass)) and abs(mass) > 1.001 * most:
+            message = (
+                f"Plane {name} needs {figures(abs(mass))} {job.conventions.mass}, over its max_mass of "
+                f"{figures(most)}. Use a larger radius, or fit the most that it takes at the same angle."
+            )
+            yield Warned(code="over-limit", message=message)

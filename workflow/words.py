@@ -1,0 +1,98 @@
+"""Weights and readings in the technician's words, the same on screen, in print and in the report."""
+
+from workflow.job import Job
+from workflow.quantities import MILLIMETRES
+from workflow.schema import Purpose, Run
+from workflow.solution import Prediction
+from workflow.spelling import degrees, figures, listed
+from workflow.weights import Weight, Weights
+
+LOCK_OUT = "Stop the machine and lock it out before you touch a weight."
+
+PURPOSES: dict[Purpose, str] = {
+    "baseline": "baseline",
+    "trial": "trial run",
+    "stage": "part corrected",
+    "check": "check run",
+    "repeat": "repeat",
+    "index": "index test",
+}
+
+
+def counting(job: Job) -> str:
+    return f"{job.conventions.angles.replace('-', ' ')} from the mark"
+
+
+def conventions(job: Job) -> str:
+    rotation = {"cw": " The rotor turns clockwise.", "ccw": " The rotor turns anticlockwise.", None: ""}
+    return f"Phase is {job.conventions.phase}. Angles count {counting(job)}.{rotation[job.machine.rotation]}"
+
+
+def mass(job: Job, value: float) -> str:
+    return f"{figures(abs(value))} {job.conventions.mass}"
+
+
+def length(job: Job, mm: float) -> str:
+    return f"{figures(mm / MILLIMETRES[job.conventions.length])} {job.conventions.length}"
+
+
+def position(job: Job, plane: str, angle_deg: float) -> int | None:
+    """The number of the blade or hole at this angle."""
+    apart = [abs((at - angle_deg + 180) % 360 - 180) for at in job.positions_deg(plane)]
+    return apart.index(min(apart)) + 1 if apart and min(apart) < 0.01 else None
+
+
+def weight(job: Job, piece: Weight, plane: str | None = None) -> str:
+    """`23.3 g at 292°`, with its position if `plane` is given, and its radius if it has its own."""
+    number = position(job, plane, piece.angle_deg) if plane else None
+    return (
+        f"{mass(job, piece.mass)} at {degrees(piece.angle_deg)}"
+        + (f" (position {number})" if number else "")
+        + (f", radius {length(job, piece.radius_mm)}" if piece.radius_mm else "")
+    )
+
+
+def instruction(job: Job, plane: str, pieces: tuple[Weight, ...]) -> str:
+    """`add 23.3 g at 292°, against rotation from the mark`."""
+    parts = [
+        f"{verb} {listed([weight(job, piece, plane) for piece in chosen])}"
+        for verb, sign in (("add", 1), ("remove", -1))
+        if (chosen := [piece for piece in pieces if piece.mass * sign > 0])
+    ]
+    return f"{listed(parts)}, {counting(job)}" if parts else "add nothing"
+
+
+def on_rotor(job: Job, weights: Weights) -> str:
+    planes = [
+        f"{plane}: {', '.join(weight(job, piece) + ' removed' * (piece.mass < 0) for piece in pieces)}"
+        for plane, pieces in weights.items()
+    ]
+    return "; ".join(planes) or "no weights"
+
+
+def reading(job: Job, value: complex | float, u95: float = 0.0) -> str:
+    """`7.20 ± 0.05 @ 238°`, without the unit."""
+    amplitude, phase = job.phase(value)
+    return _vector(amplitude, phase if isinstance(value, complex) else None, u95)
+
+
+def run_reading(job: Job, run: Run, sensor: str) -> str:
+    """As it was read, with any runout in it."""
+    if sensor not in run.readings:
+        return ""
+    return reading(job, job.reading(run.readings[sensor]), run.u95.get(sensor, 0.0))
+
+
+def prediction(each: Prediction) -> str:
+    """A vibration far inside its own error bar is given as that bound."""
+    if each.amplitude < 0.05 * each.u95:
+        return f"under {figures(each.amplitude + each.u95, 2)}"
+    return _vector(each.amplitude, each.phase_deg, each.u95)
+
+
+def _vector(amplitude: float, phase_deg: float | None, u95: float) -> str:
+    return (
+        figures(amplitude)
+        + (f" ± {figures(u95, 2)}" if u95 else "")
+        + ("" if phase_deg is None else f" @ {degrees(phase_deg)}")
+    )
