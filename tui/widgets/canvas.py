@@ -71,6 +71,8 @@ class Canvas:
         self._dots = np.zeros((2, height, width), dtype=np.uint8)  # the grid, and all the rest
         self._inks = np.zeros((height, width), dtype=np.uint8)
         self._written: dict[tuple[int, int], tuple[str, Ink]] = {}
+        # More would bury the drawing, and each costs a search of the whole sheet.
+        self._labels_left = min(40, 4 + width * height // 40)
         self._marks: list[complex] = []
         self._taken = np.zeros((height, width), dtype=bool)
         self._avoided = np.zeros((height, width), dtype=bool)
@@ -183,8 +185,9 @@ class Canvas:
     def label(self, point: complex, text: str, ink: Ink, *, toward: complex = 0) -> None:
         """Write text in the clearest place near a point, with a leader if that is some way off."""
         text = shortened(text.strip(), self.width)
-        if not text or not cmath.isfinite(point):
+        if not text or not cmath.isfinite(point) or not self._labels_left:
             return
+        self._labels_left -= 1
         aim = point + (4 * toward / abs(toward) if toward else 0)
         places = [place for lines in _wrappings(text) if (place := self._place(lines, point, aim))]
         if not places:

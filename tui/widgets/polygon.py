@@ -66,7 +66,7 @@ class PolygonView(Drawing):
             labels.insert(0, ((points[-1] + points[0]) / 2, self._gap, Ink.ALERT))
         canvas.mark(points[0], "o", Ink.PLAIN)
         middle = sum(points) / len(points)
-        for point, text, ink in labels:
+        for point, text, ink in sorted(labels, key=lambda label: label[2] == Ink.FIRST):
             canvas.label(point, text, ink, toward=point - middle)
 
     def _draw_scale(self, canvas: Canvas, frame: Frame) -> None:

@@ -67,7 +67,10 @@ class _ShaftDrawing(Drawing):
     def _draw_masses(self, canvas: Canvas, ends: Sequence[tuple[complex, complex]]) -> None:
         for mass, (_, tip) in zip(self._masses, ends, strict=True):
             canvas.mark(tip, *_LOOKS[mass.kind])
-        for mass, (root, tip) in zip(self._masses, ends, strict=True):
+        corrections_first = sorted(
+            zip(self._masses, ends, strict=True), key=lambda m: m[0].kind != "correction"
+        )
+        for mass, (root, tip) in corrections_first:
             canvas.label(tip, mass.label, _LOOKS[mass.kind][1], toward=tip - root)
 
 

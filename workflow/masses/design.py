@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from workflow.errors import JobError
-from workflow.quantities import parse_angle, parse_length, parse_mass, split_unit
+from workflow.quantities import parse_angle, parse_length, parse_mass, parse_number, split_unit
 
 COLUMNS = ("name", "mass", "radius", "angle", "z")
 SETTINGS = (
@@ -15,6 +15,7 @@ SETTINGS = (
     *("bearing 1", "bearing 2", "speed", "about"),
 )
 UNKNOWN = "?"
+SMALLEST = 1e-30
 
 
 @dataclass(frozen=True)
@@ -43,15 +44,17 @@ class Units:
 
     def read(self, column: str, typed: str) -> float:
         """A mass, radius or z in this table's unit for it."""
+        if 0 < abs(split_unit(typed)[0]) < SMALLEST:
+            raise JobError(f"'{typed}' is too small to work with. Write 0.")
         if unit := self.of(column):
             return parse_mass(typed, unit) if column == "mass" else parse_length(typed, unit)
-        value, rest = split_unit(typed)
-        if rest:
+        rest = split_unit(typed)[1]
+        if rest[:1].isalpha() or rest == '"':
             raise JobError(
                 f"'{typed}' is not a plain number, and the table names no unit for {column}. "
                 "Type a plain number, or give the table its units."
             )
-        return value
+        return parse_number(typed)
 
 
 @dataclass(frozen=True)

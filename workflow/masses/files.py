@@ -9,7 +9,7 @@ from pathlib import Path
 from daq.files.failure import cannot_write
 from workflow.errors import JobError, SaveError
 from workflow.masses.design import COLUMNS, SETTINGS, Design
-from workflow.masses.reading import parse_design
+from workflow.masses.reading import TOTALS, parse_design
 
 FIRST_PRESET = "four-at-90"
 PRESETS = {
@@ -59,6 +59,7 @@ def _text(design: Design) -> str:
     writer.writerow(map(design.units.heading, COLUMNS))
     for row in design.rows:
         name, *numbers = row.cells()
-        # The apostrophe keeps a name from being taken for a formula or a comment.
-        writer.writerow([f"'{name}" if name.startswith(tuple("'=+-@#%/")) else name, *numbers])
+        # The apostrophe keeps a name from being taken for a formula, a comment or a row of totals.
+        guarded = name.startswith(tuple("'=+-@#%/")) or TOTALS.fullmatch(name)
+        writer.writerow([f"'{name}" if guarded else name, *numbers])
     return text.getvalue()

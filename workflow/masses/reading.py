@@ -1,5 +1,6 @@
 """Reads a table of masses from text or a workbook, as people and spreadsheets write them."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from workflow.quantities import split_unit
 
 MOST_ROWS = 2000
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+TOTALS = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|σ|average|mean) ?:?", re.IGNORECASE)
 
 _Line = tuple[int, list[str]]
 _Record = tuple[int, dict[str, str]]
@@ -47,6 +49,7 @@ def parse_design(text: str, source: str, row_word: str = "line") -> Design:
         records = _with_decimal_points(records)
         units = _units(records, stated)
         rows = tuple(_row(record, index, units, stated["angle"]) for index, record in enumerate(records))
+        _refuse_bare_total(rows, records[-1][0])
     except _Fault as fault:
         place = f", {row_word} {fault.line}" if fault.line else ""
         column = f", {fault.column}" if fault.column else ""
@@ -146,9 +149,7 @@ def _is_remark(cells: Sequence[str], delimiter: str, headings: Sequence[str]) ->
     if _COMMENT.match(filled[0]):
         named = any(heading.column == "name" and heading.index == 0 for heading in recognised(headings))
         return not (named and re.fullmatch(r"#\d+", cells[0]))
-    if filled[0].lower().rstrip(":s") in ("total", "sum"):
-        return numbers < len(NEEDED)
-    if not "".join(filled).strip("-=:+_ "):
+    if TOTALS.fullmatch(filled[0]) or not "".join(filled).strip("-=:+_ "):
         return True
     words = delimiter == SPACES and sum(bool(_UNIT_WORD.fullmatch(cell)) for cell in filled) < 2
     return not numbers and (len(filled) == 1 or (words and bool(headings or len(filled) != len(NEEDED))))
@@ -226,6 +227,16 @@ def _cells_unit(records: Sequence[_Record], column: str) -> str:
             f"this has no unit, and others are in {others}. Write its unit after it.", bare[0], column
         )
     return named[0] if named else ""
+
+
+def _refuse_bare_total(rows: Sequence[Row], line: int) -> None:
+    *above, last = rows
+    sums = [sum(values) for values in zip(*((row.mass, row.radius, row.z) for row in above), strict=True)]
+    several = sum(row.radius > 0 for row in above) > 2
+    if several and all(map(math.isclose, sums, (last.mass, last.radius, last.z))):
+        raise _Fault(
+            "this row holds the totals of those above. Delete it; or if it is a mass, move it up.", line
+        )
 
 
 def _row(record: _Record, index: int, units: Units, angle_unit: str) -> Row:

@@ -85,7 +85,10 @@ def force_sheet(study: Study) -> Sheet:
         return "" if value is None else f"{value + 0.0:.5g}"
 
     leads = [(number(row.mass), number(row.radius), degrees(row.angle_deg or 0.0)) for row in study.rows]
-    leads += [(number(fit.mass), number(fit.radius), degrees(fit.place_deg)) for fit in study.fits]
+    leads += [
+        (number(fit.mass), number(fit.radius), degrees(fit.place_deg) * bool(fit.vector))
+        for fit in study.fits
+    ]
     sizes = [row.mass * row.radius for row in study.rows]
     sizes += [-abs(fit.vector) if fit.is_hole else abs(fit.vector) for fit in study.fits]
     title = ", ".join(filter(None, ["Force", study.design.units.unbalance]))

@@ -172,3 +172,12 @@ async def test_a_large_terminal_shows_the_inputs_beside_a_turning_shaft():
         assert end.as_text() == at_rest
         await user.press("f5")
         await user.sees("Force, before", "Force, after", "Planes at z")
+
+
+async def test_the_mouse_picks_cells_and_pages():
+    async with opened() as user:
+        await user.pilot.click("DataTable", offset=(20, 3))
+        await user.sees("radius (mm) of C: 100")
+        await user.press("7")
+        await user.pilot.click("#to-worked")
+        await user.sees("m·r cos θ", "-700")

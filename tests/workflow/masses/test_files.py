@@ -39,7 +39,7 @@ def numbers(design):
         ",position,mass,radius,angle,z\n0,1,1 1/2,10,238,-1\n1,2,-2,20,450,2¼\nTotal,,-0.5\n",
         "| mass | radius | angle | z |\n|---|---|---|---|\n| 1.5 | 10 | 238 | -1 |\n| -2 | 20 | 90 | 2.25 |",
         f"mass,radius,angle (rad),z\n1.5,10,238°,-1\n-2,20,{math.pi / 2},2.25",
-        "name,mass,radius,angle,z\n#1,1.5,10,238,-1\nsum,-2,20,90,2.25\n",
+        "name,mass,radius,angle,z\n#1,1.5,10,238,-1\n#2,-2,20,90,2.25\nTotal,-0.5,30,328,1.25\n",
     ],
 )
 def test_one_table_however_it_is_written(read, text):
@@ -78,6 +78,9 @@ def test_units_in_headings_or_cells(read, text):
         ("a,b,c,d\n1,1,1,1", "line 1: these headings are not known"),
         ("mass,mass,radius,angle,z\n1,1,1,1,1", "two columns are headed mass"),
         ("mass (stone),radius,angle,z\n1,1,1,1", "'stone' is not a unit"),
+        ("1,1,0,1\n1,1,90,2\n1,1,180,3\n3,3,270,6", "line 4: this row holds the totals"),
+        ("1,1,1,0.25-", "line 1, z: '0.25-' is not a plain number. Write"),
+        ("1,1e-320,1,1", "too small"),
         ("1,1,1\n", "3 cells and no headings"),
         ("mass,radius,angle,z\n1,5,10,90,2", "line 2: there are 5 cells for 4 columns"),
         ("mass,radius,angle,z\n1,1,1,1\n1,1,1", "line 3, z: the cell is empty"),
