@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -74,7 +75,7 @@ def choose(
     planes: Sequence[Positions],
     sizes: Sequence[Size],
     max_plane_mass: Sequence[float | None] | None = None,
-    negligible: float = NEGLIGIBLE,
+    negligible: float | None = None,
 ) -> Choice:
     """The pieces and positions with the least |as_found + coefficients·weights|².
 
@@ -82,9 +83,45 @@ def choose(
     point count for more. To leave weights on, give the prediction with them as `as_found` and block
     their holes. `max_plane_mass` limits the sum of the pieces in each plane.
 
-    Each piece is charged (negligible × |as_found|)², so that it must earn its place: no correction is
-    known to a half per cent, and each piece is one more to fit wrongly. With 0, only ties go to fewer.
+    Each piece is charged (negligible × |as_found|)², so that it must earn its place; with 0, only ties go
+    to fewer pieces. `NEGLIGIBLE` suits site work: no correction is known to a half per cent, and each piece
+    is one more to fit wrongly. The default is that too, but lowered as far as needed to stay within 1 % of
+    the least vibration whenever the case is small enough to prove what the least is.
     """
+    if negligible is not None:
+        return _choose(as_found, coefficients, planes, sizes, max_plane_mass, negligible)
+    charged = partial(_choose, as_found, coefficients, planes, sizes, max_plane_mass)
+    few = charged(NEGLIGIBLE)
+    if not few.proven:
+        return few
+    best = charged(0.0)
+    if few.residual <= 1.01 * best.residual or not best.pieces:
+        return few
+    # The charge on all of the best choice's pieces is then 2 % of its square, which bounds the loss.
+    level = float(np.linalg.norm(np.asarray(as_found, dtype=complex)))
+    return charged(best.residual / level * math.sqrt(0.02 / best.pieces))
+
+
+def nearest(
+    target: complex,
+    positions: Positions,
+    sizes: Sequence[Size],
+    max_plane_mass: float | None = None,
+    negligible: float | None = None,
+) -> Choice:
+    """The pieces whose vector sum is nearest to one weight, for when there are no coefficients."""
+    require.finite(target, "weight")
+    return choose([-target], [[1.0]], [positions], sizes, [max_plane_mass], negligible)
+
+
+def _choose(
+    as_found: ArrayLike,
+    coefficients: ArrayLike,
+    planes: Sequence[Positions],
+    sizes: Sequence[Size],
+    max_plane_mass: Sequence[float | None] | None,
+    negligible: float,
+) -> Choice:
     readings = require.finite(as_found, "as-found readings").ravel()
     table = require.finite(coefficients, "coefficients")
     if table.shape != (len(readings), len(planes)) or not table.size:
@@ -109,24 +146,14 @@ def choose(
         masses, pieces, use = tables[plane]
         effect = np.outer(masses * cmath.rect(1, math.radians(angle)), effects[:, plane])
         slots.append(Slot(plane, effect.view(float), pieces, use[:, binding]))
-    picks, proven = search(start.view(float), slots, limits[binding] * (1 + 1e-9), max(negligible, 1e-6) ** 2)
+    ideals = np.ascontiguousarray((effects * np.linalg.lstsq(effects, -start)[0]).T).view(float)
+    charge = max(negligible, 1e-6) ** 2
+    picks, proven = search(start.view(float), slots, limits[binding] * (1 + 1e-9), charge, ideals)
 
     stacks = tuple(Stack(*hole, loads[hole[0]][k]) for hole, k in zip(holes, picks, strict=True) if k)
     weights = [sum((s.vector for s in stacks if s.plane == plane), 0j) for plane in range(len(planes))]
     complete = all(len(options) <= _MAX_LOADS for options in loads)
     return Choice(stacks, tuple(weights), tuple((readings + table @ weights).tolist()), proven and complete)
-
-
-def nearest(
-    target: complex,
-    positions: Positions,
-    sizes: Sequence[Size],
-    max_plane_mass: float | None = None,
-    negligible: float = NEGLIGIBLE,
-) -> Choice:
-    """The pieces whose vector sum is nearest to one weight, for when there are no coefficients."""
-    require.finite(target, "weight")
-    return choose([-target], [[1.0]], [positions], sizes, [max_plane_mass], negligible)
 
 
 def _stock(sizes: Sequence[Size]) -> dict[float, float]:

@@ -22,6 +22,7 @@ _PROOF = 70_000
 _SWEEP = 8_000
 _STEP = 2_500
 _STEPS = 50
+_PER_CALL = 6
 # The most pairs to look at when the nearest partners keep breaking a limit.
 _MAX_PAIRS = 1_000_000
 
@@ -69,8 +70,13 @@ class _Problem:
         return float(effect @ effect + self.charge * pieces)
 
 
-def search(start: Reals, slots: Sequence[Slot], limits: Reals, charge: float) -> tuple[Picks, bool]:
-    """The option for each slot, and whether it is proven to be the best."""
+def search(
+    start: Reals, slots: Sequence[Slot], limits: Reals, charge: float, ideals: Reals
+) -> tuple[Picks, bool]:
+    """The option for each slot, and whether it is proven to be the best.
+
+    `ideals` has a row for each plane: the effect that it would have if any weight could be fitted.
+    """
     problem = _Problem(start, slots, limits, charge)
     picks = _greedy(problem)
     everything = list(range(len(slots)))
@@ -80,9 +86,12 @@ def search(start: Reals, slots: Sequence[Slot], limits: Reals, charge: float) ->
         picks, proven = _meet(problem, picks, *halves, _PROOF, only_complete=True)
         if proven:
             return picks, True
-    for plane in sorted({slot.plane for slot in slots}):
-        own = [k for k in everything if slots[k].plane == plane]
-        picks, _ = _meet(problem, picks, own[::2], own[1::2], _SWEEP)
+    planes = [[k for k in everything if slots[k].plane == plane] for plane in range(len(ideals))]
+    if len(limits) and len(planes) > 1:
+        picks = min(picks, _shared_out(problem, planes, ideals), key=problem.cost)
+    else:
+        for own in planes:
+            picks, _ = _meet(problem, picks, own[::2], own[1::2], _SWEEP)
     rng = np.random.default_rng(0)
     for _ in range(_STEPS):
         picks, _ = _meet(problem, picks, *_neighbourhood(problem, picks, rng), _STEP)
@@ -108,6 +117,44 @@ def _greedy(problem: _Problem) -> Picks:
             break
         picks[owner[best]] = best - first[owner[best]]
     return picks
+
+
+def _shared_out(problem: _Problem, planes: list[list[int]], ideals: Reals) -> Picks:
+    """Share scarce pieces between the planes, which no change to a few slots can do.
+
+    Each plane becomes one slot whose options are a short list of its whole loadings.
+    """
+    lists = [_short_list(problem, own, ideal) for own, ideal in zip(planes, ideals, strict=True)]
+    slots = [Slot(plane, each.effect, each.pieces, each.use) for plane, each in enumerate(lists)]
+    whole = _Problem(problem.start, slots, problem.limits, problem.charge)
+    chosen = _greedy(whole)
+    for first in range(len(planes) - 1):
+        chosen, _ = _meet(whole, chosen, [first], [first + 1], _PROOF)
+    picks = np.zeros(len(problem.slots), dtype=np.intp)
+    for own, each, row in zip(planes, lists, chosen, strict=True):
+        picks[own[::2] + own[1::2]] = each.picks[row]
+    return picks
+
+
+def _short_list(problem: _Problem, own: list[int], ideal: Reals) -> _Half:
+    """For each call on the limits, the few loadings of one plane that come nearest to its ideal."""
+    from scipy.spatial import KDTree
+
+    left, right = (_list_half(problem, half, problem.limits, _SWEEP, False) for half in (own[::2], own[1::2]))
+    nearest = KDTree(right.effect, balanced_tree=False).query(ideal - left.effect)[1]
+    # Each half on its own as well: the nearest partner may always be one that another plane needs.
+    lefts, rights = np.arange(len(left.pieces)), np.arange(len(right.pieces))
+    a, b = np.concatenate([lefts, lefts, 0 * rights]), np.concatenate([0 * lefts, nearest, rights])
+    effect, use = left.effect[a] + right.effect[b], left.use[a] + right.use[b]
+    pieces = left.pieces[a] + right.pieces[b]
+    order = np.lexsort([((effect - ideal) ** 2).sum(axis=1), *use.T])
+    order = order[(use[order] <= problem.limits).all(axis=1)]
+    leads = np.ones(len(order), dtype=bool)
+    leads[_PER_CALL:] = (use[order[_PER_CALL:]] != use[order[:-_PER_CALL]]).any(axis=1)
+    keep = np.union1d(order[leads], [0])
+    keep = keep[np.argsort(pieces[keep], kind="stable")]
+    picks = np.hstack([left.picks[a[keep]], right.picks[b[keep]]])
+    return _Half(picks, effect[keep], pieces[keep], use[keep], complete=False)
 
 
 def _neighbourhood(problem: _Problem, picks: Picks, rng: np.random.Generator) -> tuple[list[int], list[int]]:
@@ -145,8 +192,10 @@ def _list_half(problem: _Problem, indices: list[int], room: Reals, most: int, on
     effect, pieces, use = np.zeros((1, len(problem.start))), np.zeros(1), np.zeros((1, len(room)))
     complete = True
     for slot in (problem.slots[index] for index in indices):
-        rows, options = _fewest_pieces(pieces, slot.pieces, most * (8 if only_complete else 2))
-        complete &= len(rows) == len(pieces) * len(slot.pieces)
+        usable = np.flatnonzero((slot.use <= room).all(axis=1))
+        rows, options = _fewest_pieces(pieces, slot.pieces[usable], most * (8 if only_complete else 2))
+        options = usable[options]
+        complete &= len(rows) == len(pieces) * len(usable)
         allowed = np.flatnonzero((use[rows] + slot.use[options] <= room).all(axis=1))
         complete &= len(allowed) <= most
         if only_complete and not complete:

@@ -88,7 +88,8 @@ def angle_from_phase(
     known, the two are taken to be in line. The reading is positive towards the sensor. A heavy spot α
     behind the mark passes the sensor α + sensor angle after the tach edge, and the displacement peaks
     later again by a lag that depends on the side of resonance. A small trial lowers the vibration as
-    long as the estimate is within 90°.
+    long as the estimate is within 90°. An unknown regime is wrong by more than that on a machine well above
+    a resonance, as those with proximity probes often are, so give the regime wherever it can be had.
     """
     require.finite([reading, sensor_angle_deg or 0.0], "reading and the sensor's angle")
     if reading == 0:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from balance import box_search
-from balance.box import Size, choose, nearest
+from balance.box import NEGLIGIBLE, Size, choose, nearest
 from balance.errors import BalanceError
 from balance.split import Positions
 from tests.balance.drawn import angles, seeds, units
@@ -30,6 +30,7 @@ def test_small_cases_match_exhaustive_search_with_the_proof_or_without(shape, pr
         found = case.choose(negligible=0)
         assert found.residual == pytest.approx(least_residual(case), rel=1e-6 if proof else 0.01)
         assert found.proven is proof
+        assert not proof or case.choose().residual <= 1.01 * found.residual
 
 
 @settings(max_examples=20)
@@ -67,12 +68,14 @@ def test_one_plane_makes_up_for_what_another_cannot_take():
 
 
 def test_many_small_pieces_make_a_heavy_weight():
-    assert nearest(polar(300, 25), Positions.even(12), [Size(5)]).residual < 3
+    assert nearest(polar(180, 25), Positions.even(12), [Size(5)]).residual < 1.8
 
 
 def test_a_piece_must_earn_its_place():
     sizes, holes = [Size(100), Size(0.3)], Positions.even(4, max_pieces=1)
-    assert nearest(100 + 0.3j, holes, sizes).pieces == 1
+    assert nearest(100 + 0.3j, holes, sizes, negligible=NEGLIGIBLE).pieces == 1
+    assert nearest(101 + 0.3j, Positions((0, 90), max_pieces=1), sizes).pieces == 2
+    assert nearest(110 + 0.3j, Positions((0, 90), max_pieces=1), sizes).pieces == 1
     assert nearest(100 + 0.3j, holes, sizes, negligible=0).pieces == 2
     assert nearest(10, HOLES, [Size(5), Size(10)], negligible=0).pieces == 1
     assert nearest(0.1, HOLES, [Size(50)]).stacks == ()
