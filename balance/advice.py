@@ -54,8 +54,9 @@ def another_run(correction: Correction) -> AnotherRun | None:
     if shrinks_to > _WORTH_A_START:
         return None
     message = (
-        f"This correction is too uncertain to be worth fitting: it could miss by {100 * unsure / now:.0f} % of "
-        f"the vibration. First {action}; that should cut the error by about {100 * (1 - shrinks_to):.0f} %."
+        f"This correction is too uncertain to be worth fitting: it could miss by {100 * unsure / now:.0f} % "
+        f"of the vibration. First {action}; that should cut the error by about "
+        f"{100 * (1 - shrinks_to):.0f} %."
     )
     return AnotherRun(Notice("another-run", message, run=row), weights, shrinks_to)
 

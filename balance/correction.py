@@ -52,25 +52,47 @@ def _error_radii(model: Model, problem: Problem, masses: Vectors) -> Reals:
     A correction is a ratio of uncertain numbers. After a weak trial its error has a long tail, which the
     first-order formula misses.
     """
-    as_found, all_coefficients = model.draw(_DRAWS)
-    coefficients, ours = all_coefficients[..., problem.used], masses[problem.used]
+    as_found, coefficients = model.draw(_DRAWS)
+    first_order_radii, first_order = _first_order(model, problem, masses, as_found + coefficients @ masses)
+    coefficients, ours = coefficients[..., problem.used], masses[problem.used]
     theirs, enough = problem.free_optimum(as_found, coefficients)
-    if enough.mean() < 0.99:
-        answers = [
-            theirs[n] if enough[n] else problem.bounded_optimum(as_found[n], coefficients[n])
-            for n in range(_BOUNDED_DRAWS)
-        ]
-        # A machine on which the limits cannot be met has no answer; its unbounded one stands in.
-        theirs = np.array([theirs[n] if found is None else found for n, found in enumerate(answers)])
-        return _radius(theirs - ours)
-    # The first-order error has a known radius, so its share of the draws' own noise can be divided out.
+    free = problem.free_optimum(model.as_found, model.coefficients[:, problem.used])[0]
+    plain = _radius(theirs - free)
+    unshrunk = np.maximum(plain, _radius(_unshrunk(model, problem, as_found, coefficients) - free))
+    if enough.mean() >= 0.99:
+        # The first-order error has a known radius, so the draws' own noise can be divided out.
+        return np.asarray(unshrunk * first_order_radii / _radius(first_order))
+    answers = [
+        theirs[n] if enough[n] else problem.bounded_optimum(as_found[n], coefficients[n])
+        for n in range(_BOUNDED_DRAWS)
+    ]
+    # A machine on which the limits cannot be met has no answer; its unbounded one stands in.
+    theirs = np.array([theirs[n] if found is None else found for n, found in enumerate(answers)])
+    return np.asarray(np.minimum(_radius(theirs - ours) * unshrunk / plain, np.abs(ours) + problem.max_mass))
+
+
+def _first_order(model: Model, problem: Problem, masses: Vectors, left: Vectors) -> tuple[Reals, Vectors]:
+    """The u95 of the least-squares masses to first order, and that error in each draw that leaves `left`."""
     weighted = model.coefficients[:, problem.used] * problem.importance[:, None]
     sizes = np.linalg.norm(weighted, axis=0)
     gain = np.linalg.pinv(weighted / sizes) / sizes[:, None] * problem.importance
-    first_order = (as_found + all_coefficients @ masses - model.predict(masses)[0]) @ gain.T
     spread = np.einsum("mgp,gpke,k->mge", gain[:, model.runs.groups], model.root, np.append(1, masses))
-    exact = U95_PER_RMS * np.linalg.norm(spread, axis=(1, 2))
-    return np.asarray(_radius(theirs - ours) * exact / _radius(first_order))
+    return U95_PER_RMS * np.linalg.norm(spread, axis=(1, 2)), (left - model.predict(masses)[0]) @ gain.T
+
+
+def _unshrunk(model: Model, problem: Problem, as_found: Vectors, coefficients: Vectors) -> Vectors:
+    """The least-squares masses of each draw, without the bias that noisy coefficients bring.
+
+    With more points than planes, noise in the coefficients adds to the normal equations and shrinks the
+    masses (regression dilution). A draw carries that noise twice, the fit's and its own.
+    """
+    columns = np.append(0, problem.used + 1)
+    basis = np.linalg.qr(model.coefficients[:, problem.used] * problem.importance[:, None])[0]
+    unfitted = (1 - np.sum(np.abs(basis) ** 2, axis=1)) * problem.importance**2
+    noise = np.einsum("p,pjk->kj", unfitted, model.covariance)[np.ix_(columns, columns)]
+    both = np.concatenate([as_found[..., None], coefficients], axis=-1) * problem.importance[:, None]
+    normal = both.conj().swapaxes(1, 2) @ both - 2 * noise
+    return np.asarray(-np.linalg.solve(normal[:, 1:, 1:], normal[:, 1:, :1])[..., 0])
 
 
 def _radius(errors: Vectors) -> Reals:

@@ -74,7 +74,7 @@ def _given_rms(runs: Runs) -> Reals:
     if runs.coefficients_u95 is None:
         return np.asarray(TWIN_DIFFERENCE * sizes)
     stated = np.maximum(runs.coefficients_u95 / np.sqrt(np.log(20)), 1e-5 * sizes)
-    return np.where(np.isnan(stated), TWIN_DIFFERENCE * sizes, stated)
+    return np.asarray(np.where(np.isnan(stated), TWIN_DIFFERENCE * sizes, stated))
 
 
 def _design(runs: Runs, weights: Vectors) -> Vectors:

@@ -10,6 +10,17 @@ from balance.runs import Flags, Reals, Runs, Vectors
 from balance.scatter import Scatter, chance, reading_variances
 from balance.steps import Step
 
+# No machine is held to repeat more closely than it would at this share of its level.
+_FLOOR = 0.25
+
+
+@dataclass(frozen=True)
+class Slack:
+    """What a machine may stray from the model, beyond its scatter."""
+
+    effect: float  # the share by which a check run's weights may miss their effect
+    reading: float = 0.0  # the share by which any reading may lie off the straight line
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -31,11 +42,10 @@ class Checks:
     def of(cls, runs: Runs, job: list[Step], scatter: Scatter) -> "Checks":
         is_check = np.zeros((len(runs), 1), dtype=bool)
         reach = np.zeros(runs.readings.shape)
-        variances = reading_variances(runs, scatter.used) * scatter.widening**2
-        making = runs.read.copy()
+        variances = reading_variances(runs, scatter.used, _FLOOR) * scatter.widening**2
         for step in job:
             is_check[step.rows] = step.is_check
-        making &= ~is_check
+        making = runs.read & ~is_check
         unknowns = np.empty((len(runs.points), len(runs.planes) + 1), dtype=complex)
         found = estimate(runs, np.where(making, variances, np.inf))
         unknowns[runs.groups] = found.unknowns.reshape(*runs.groups.shape, -1)
@@ -47,17 +57,16 @@ class Checks:
                 reach[step.rows] = np.minimum(moves[np.linalg.norm(moves, axis=1).argmin()], runs.levels)
         return cls(runs, runs.read & is_check, making, variances, reach)
 
-    def weigh(self, weights: Vectors, slack: float, stop: int | None = None) -> Evidence | None:
+    def weigh(self, weights: Vectors, slack: Slack, stop: int | None = None) -> Evidence | None:
         """The evidence for these weights, from the check runs before row `stop`.
 
-        `slack` is the share by which a weight may miss its effect, through its placing or a non-linear
-        machine. None if with these weights the other runs would fix no model.
+        None if with these weights the other runs would fix no model.
         """
         runs = self.runs
         if rank(runs, self.making, weights) < len(runs.points) * (len(runs.planes) + 1):
             return None
         tested = self.tested & (np.arange(len(runs)) < (stop or len(runs)))[:, None]
-        variances = self.variances + (slack * self.reach) ** 2
+        variances = self.variances + (slack.effect * self.reach) ** 2 + (slack.reading * runs.amplitudes) ** 2
         without = estimate(runs, np.where(self.making, variances, np.inf), weights)
         with_ = estimate(runs, np.where(self.making | tested, variances, np.inf), weights)
         misfit = with_.misfit - without.misfit

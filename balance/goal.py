@@ -46,7 +46,7 @@ class Problem:
         left = np.abs(as_found + (coefficients @ masses[..., None])[..., 0])
         allowed = (np.abs(masses) <= self.max_mass).all(axis=-1) & (left <= self.limits).all(axis=-1)
         cancels = np.count_nonzero(self.importance) == len(self.used)
-        return masses, allowed & (cancels or not self.min_max)
+        return masses, np.asarray(allowed & (cancels or not self.min_max))
 
     def bounded_optimum(self, as_found: Vectors, coefficients: Vectors) -> Vectors | None:
         return cone_optimum(
@@ -116,8 +116,9 @@ def _check_planes(model: Model, problem: Problem) -> None:
     sizes = np.linalg.norm(effects, axis=0)
     if (sizes < 1e-7).any():
         raise BalanceError(
-            f"The weight in plane {listed(names[sizes < 1e-7])} changed nothing, so no correction follows from "
-            "it. Check that the readings belong to that run and that the weight was on, then try a heavier one."
+            f"The weight in plane {listed(names[sizes < 1e-7])} changed nothing, so no correction "
+            "follows from it. Check that the readings belong to that run and that the weight was on, "
+            "then try a heavier one."
         )
     _, strengths, directions = np.linalg.svd(effects / sizes, full_matrices=False)
     if strengths[-1] < _COINCIDENT:

@@ -1,7 +1,7 @@
 """Does a check run agree with its prediction? If not, which mistake explains it?"""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from balance.errors import BalanceError
-from balance.evidence import Checks, Evidence
+from balance.evidence import Checks, Evidence, Slack
 from balance.model import fit, solvable
 from balance.notice import Notice
 from balance.runs import Runs, Vectors
@@ -19,11 +19,12 @@ from balance.steps import Step, changed_planes, mean_reading, steps
 
 Verdict = Literal["unchecked", "agrees", "near", "explained", "not-repeatable"]
 
-# The share by which a weight misses its effect: when placed with care, on a mildly non-linear machine,
-# and on a machine that has changed.
-_PLACING, _NON_LINEAR, _CHANGED = 0.04, 0.15, 0.8
+_LINEAR = Slack(0.04)  # weights placed with care
+_NON_LINEAR = Slack(0.12, 0.05)
+_CHANGED = Slack(0.8)  # something shifted before the check run
+_LOOSE = Slack(0.1, 0.3)  # something shifts at every start
 # The odds of each account against a right record on a linear machine, before the check run is seen.
-_ODDS_NON_LINEAR, _ODDS_CHANGED = 0.15, 0.02
+_MACHINES = {_LINEAR: 1.0, _NON_LINEAR: 0.15, _CHANGED: 0.03, _LOOSE: 0.03}
 _ODDS = {
     "angles-mirrored": 0.08,
     "trial-left-on": 0.08,
@@ -36,8 +37,10 @@ _ODDS = {
 }
 _BEYOND_DOUBT = 0.1  # a record with a chance above this is not questioned
 _FITS = 0.002  # an account with a chance below this does not fit
+_FITS_LOOSELY = 0.05  # nor does a mistake with a chance below this even on a non-linear machine
 _EQUALLY = math.log(10)  # accounts within these log odds of the best fit equally
 _MOST_EXPLANATIONS = 4
+_PROGRESS = 0.6  # a non-linear machine still gets below this share of the vibration as found
 # Repeats that scatter this much, and more than stated, mean a fault rather than a noisy machine.
 _WANDERS = 0.08
 
@@ -70,7 +73,7 @@ class Explanation:
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """`unchecked`: there is no check run. `near`: off by no more than a mildly non-linear machine; trim on."""
+    """`unchecked`: there is no check run. `near`: off as a mildly non-linear machine would be; trim on."""
 
     verdict: Verdict
     message: str
@@ -102,23 +105,18 @@ def review(runs: Runs, positions: Sequence[Positions] | None = None) -> Review:
 
 def _review_checks(checks: Checks, job: list[Step], positions: Sequence[Positions]) -> Review:
     runs = checks.runs
-    record, bent, changed = (checks.weigh(runs.weights, slack) for slack in (_PLACING, _NON_LINEAR, _CHANGED))
-    if not (record and bent and changed):
+    record = {slack: evidence for slack in _MACHINES if (evidence := checks.weigh(runs.weights, slack))}
+    if len(record) < len(_MACHINES):
         return Review("unchecked", "The runs are too much alike to check one against the others.")
-    if record.chance < _BEYOND_DOUBT:
-        innocent = np.logaddexp.reduce(
-            [
-                record.log_density,
-                bent.log_density + math.log(_ODDS_NON_LINEAR),
-                changed.log_density + math.log(_ODDS_CHANGED),
-            ]
-        )
+    if record[_LINEAR].chance < _BEYOND_DOUBT:
         ranked = _ranked(checks, list(slips(runs, job, positions)))
-        if ranked and np.logaddexp.reduce([score for score, _ in ranked]) > innocent:
-            return _explained(runs, _equals(runs, ranked))
-    if record.chance > _FITS:
+        if ranked and np.logaddexp.reduce([score for score, _ in ranked]) > _log_odds(record):
+            return _explained(checks, _equals(runs, ranked))
+    if _wanders(scatter := measure_scatter(runs)):
+        return _unrepeated(scatter)
+    if record[_LINEAR].chance > _FITS:
         return Review("agrees", "The check run agrees with its prediction.")
-    if bent.chance > _FITS:
+    if record[_NON_LINEAR].chance > _FITS and not _stalled(runs, job):
         return Review(
             "near",
             "The check run is a little off its prediction, as on a machine that is not quite linear. "
@@ -127,25 +125,39 @@ def _review_checks(checks: Checks, job: list[Step], positions: Sequence[Position
     return _unexplained(checks, job)
 
 
+def _log_odds(accounts: dict[Slack, Evidence]) -> float:
+    terms = [evidence.log_density + math.log(_MACHINES[slack]) for slack, evidence in accounts.items()]
+    return float(np.logaddexp.reduce(terms))
+
+
+def _stalled(runs: Runs, job: list[Step]) -> bool:
+    """Whether the last check run was to remove most of the vibration, and did not."""
+    step = next(step for step in reversed(job) if step.is_check)
+    earlier, reading = runs.first(step.start), mean_reading(runs, step.rows)
+    if not solvable(earlier):
+        return False
+    read = ~np.isnan(reading)
+    start, target = np.linalg.norm(fit(earlier).predict([job[0].weights, step.weights])[0][:, read], axis=1)
+    return bool(target < _PROGRESS * start / 2 and np.linalg.norm(reading[read]) > _PROGRESS * start)
+
+
 def _ranked(checks: Checks, candidates: list[Slip]) -> list[tuple[float, Slip]]:
     """The slips that fit, each with its log odds, the likeliest first."""
     runs = checks.runs
     distinct: dict[tuple[str, bytes], Slip] = {}
     for slip in sorted(candidates, key=lambda slip: -slip.odds):
         if changed_planes(runs, runs.weights, slip.weights).any():
-            distinct.setdefault(
-                (slip.code, (np.round(slip.weights / runs.mass_scales, 6) + 0).tobytes()), slip
-            )
-    totals: Counter[str] = Counter()
+            rounded = np.round(slip.weights / runs.mass_scales, 6) + 0  # adding 0 turns −0 into 0
+            distinct.setdefault((slip.code, rounded.tobytes()), slip)
+    totals: defaultdict[str, float] = defaultdict(float)
     for slip in distinct.values():
-        totals[slip.code] += slip.odds  # type: ignore[assignment]
+        totals[slip.code] += slip.odds
     ranked = []
     for slip in distinct.values():
-        evidence: Evidence | None = checks.weigh(slip.weights, _PLACING)
-        if evidence and evidence.chance > _FITS:
-            ranked.append(
-                (evidence.log_density + math.log(_ODDS[slip.code] * slip.odds / totals[slip.code]), slip)
-            )
+        bent = checks.weigh(slip.weights, _NON_LINEAR)
+        if bent and bent.chance > _FITS_LOOSELY and (straight := checks.weigh(slip.weights, _LINEAR)):
+            prior = math.log(_ODDS[slip.code] * slip.odds / totals[slip.code])
+            ranked.append((prior + _log_odds({_LINEAR: straight, _NON_LINEAR: bent}), slip))
     return sorted(ranked, key=lambda pair: -pair[0])
 
 
@@ -166,7 +178,8 @@ def _equals(runs: Runs, ranked: list[tuple[float, Slip]]) -> list[Slip]:
     return [chosen[n] for n in kept]
 
 
-def _explained(runs: Runs, chosen: list[Slip]) -> Review:
+def _explained(checks: Checks, chosen: list[Slip]) -> Review:
+    runs = checks.runs
     explanations = tuple(
         Explanation(
             slip.code,
@@ -183,7 +196,9 @@ def _explained(runs: Runs, chosen: list[Slip]) -> Review:
         ending = "If that is so, mend the record and no start is lost."
     else:
         ending = f"{len(chosen)} explanations fit equally, so look at the rotor before you mend the record."
-    warnings = {}
+    if checks.tested.sum() == 1:
+        ending += " With one reading to go by, a machine that does not repeat could look the same."
+    warnings: dict[str, Notice] = {}
     for each in explanations:
         message = f"A check run disagrees with its prediction. {each.message} {ending}"
         warnings.setdefault(each.code, Notice(each.code, message, each.planes, each.run))
@@ -196,13 +211,12 @@ def _explained(runs: Runs, chosen: list[Slip]) -> Review:
 
 
 def _wanders(scatter: Scatter) -> bool:
-    return scatter.contradicts and scatter.used > _WANDERS
+    return scatter.contradicts and (scatter.measured or 0) > _WANDERS
 
 
 def _unrepeated(scatter: Scatter) -> Review:
-    message = (
-        f"The machine does not repeat: runs with the same weights differ by {100 * scatter.used:.0f} %. "
-    )
+    percent = 100 * (scatter.measured or 0)
+    message = f"The machine does not repeat: runs with the same weights scatter by {percent:.0f} %. "
     return _not_repeatable(message + _INSPECT, None)
 
 
@@ -213,7 +227,8 @@ def _unexplained(checks: Checks, job: list[Step]) -> Review:
         evidence = checks.weigh(runs.weights, _NON_LINEAR, step.stop)
         return evidence is not None and evidence.chance <= _FITS
 
-    step = next((step for step in job if step.is_check and disagrees(step)), job[-1])
+    checked = [step for step in job if step.is_check]
+    step = next(filter(disagrees, checked), checked[-1])
     message = (
         f"Run {runs.numbers[step.start]} disagrees with its prediction, and no mistake with the weights "
         f"explains it. {_effect(runs, job, step)}{_INSPECT}"

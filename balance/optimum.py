@@ -49,7 +49,9 @@ def cone_optimum(
         [
             objective,
             _discs(
-                np.zeros(capped.sum(), complex), np.eye(planes)[capped] + 0j, (max_mass / mass_unit)[capped]
+                np.zeros(capped.sum(), complex),
+                np.eye(planes, dtype=complex)[capped],
+                (max_mass / mass_unit)[capped],
             ),
             _discs(offsets[limited], slopes[limited], limits[limited] / level),
         ]

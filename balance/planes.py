@@ -57,8 +57,8 @@ def _without_dependent(correction: Correction, alike: tuple[int, ...]) -> FewerP
         lean = fewer
     dropped = _dropped(correction, lean)
     message = (
-        f"Planes {_names(correction, alike)} act almost alike, so their masses can fight each other and a small "
-        "error in a reading changes them greatly. "
+        f"Planes {_names(correction, alike)} act almost alike, so their masses can fight each other and a "
+        "small error in a reading changes them greatly. "
     )
     if dropped:
         message += f"Consider leaving out {_names(correction, dropped)}. {_offer(correction, lean)} Or add"

@@ -51,41 +51,41 @@ def slips(runs: Runs, job: list[Step], positions: Sequence[Positions]) -> Iterat
 
 
 def _misfits(runs: Runs, positions: Sequence[Positions]) -> Iterator[_Misfit]:
-    every = tuple(range(len(runs.planes)))
     angles = [_angles(each) for each in positions]
-    # One end alone gets mirrored when it is seen from the other side, where the rotor turns the other way.
-    for planes in dict.fromkeys([every, *((plane,) for plane in every)]):
-        names = listed(runs.planes[plane] for plane in planes)
-        weight = f"the weight in plane {names}" if len(planes) == 1 else f"the weights in planes {names}"
-        was = "was" if len(planes) == 1 else "were"
-        share = 1.0 if planes == every else 1 / len(every)
-
-        def misfit(
-            code: str,
-            what: str,
-            change: Callable[[int, complex], complex],
-            odds: float,
-            planes: tuple[int, ...] = planes,
-        ) -> _Misfit:
-            return _Misfit(code, what, planes, partial(_in_planes, planes, change), odds)
-
-        what = f"{weight} {was} placed by counting the angle the wrong way round"
-        yield misfit("angles-mirrored", what, lambda _, mass: mass.conjugate(), share**2)
-        what = f"metal was removed in plane {names} where it was to be added, or added where it was to be removed"
-        yield misfit("metal-removed", what, lambda _, mass: -mass, share)
-        yield misfit("weight-missing", f"{weight} {was} not fitted, or came off", lambda _, mass: 0j, share)
-        if all(len(angles[plane]) > 1 for plane in planes):
-            for by, way in ((1, "against"), (-1, "with")):
-                what = f"{weight} {was} fitted one position too far {way} rotation"
-                yield misfit("wrong-blade", what, partial(_moved, angles, by), 1.0)
-        if planes == every:
-            for factor in (*_TOO_HEAVY, *_TOO_LIGHT):
-                code = "over-correction" if factor > 1 else "under-correction"
-                what = f"{weight} {was} in the right direction but acted {factor:.1f} times as strongly as expected"
-                yield misfit(code, what, partial(_scaled, factor), 1.0)
-    for pair in combinations(every, 2):
+    for planes in _all_and_each(runs):
+        for code, what, change, odds in _changes(runs, planes, angles):
+            yield _Misfit(code, what, planes, partial(_in_planes, planes, change), odds)
+    for pair in combinations(range(len(runs.planes)), 2):
         what = f"the weights for planes {listed(runs.planes[plane] for plane in pair)} changed places"
         yield _Misfit("planes-swapped", what, pair, partial(_swapped, pair))
+
+
+def _all_and_each(runs: Runs) -> list[tuple[int, ...]]:
+    every = tuple(range(len(runs.planes)))
+    return list(dict.fromkeys([every, *((plane,) for plane in every)]))
+
+
+def _changes(
+    runs: Runs, planes: tuple[int, ...], angles: list[Reals]
+) -> Iterator[tuple[str, str, _Change, float]]:
+    """What can go wrong with the weight of each of these planes alike: code, words, effect and odds."""
+    names = listed(runs.planes[plane] for plane in planes)
+    was = f"the weight in plane {names} was" if len(planes) == 1 else f"the weights in planes {names} were"
+    share = len(planes) / len(runs.planes)
+    # One end alone gets mirrored when it is seen from the other side, where the rotor turns the other way.
+    what = f"{was} placed by counting the angle the wrong way round"
+    yield "angles-mirrored", what, lambda _, mass: mass.conjugate(), share**2
+    what = f"metal was removed in plane {names} instead of added, or added instead of removed"
+    yield "metal-removed", what, lambda _, mass: -mass, share
+    yield "weight-missing", f"{was} not fitted, or came off", lambda _, mass: 0j, share
+    if all(len(angles[plane]) > 1 for plane in planes):
+        for by, way in ((1, "against"), (-1, "with")):
+            what = f"{was} fitted one position too far {way} rotation"
+            yield "wrong-blade", what, partial(_moved, angles, by), 1.0
+    if share == 1:
+        for factor in (*_TOO_HEAVY, *_TOO_LIGHT):
+            what = f"{was} in the right direction but acted {factor:.1f} times as strongly as expected"
+            yield "over-correction" if factor > 1 else "under-correction", what, partial(_scaled, factor), 1.0
 
 
 def _in_planes(

@@ -31,7 +31,7 @@ def steps(runs: Runs) -> list[Step]:
     for start, stop in zip(starts, [*starts[1:], len(runs)], strict=True):
         before, known = known, rank(runs, runs.read & (row < stop))
         seen = runs.read[:start].any(axis=0)
-        is_trial = known - before > np.count_nonzero(runs.read[start:stop].any(axis=0) & ~seen)
+        is_trial = known - before > int(np.count_nonzero(runs.read[start:stop].any(axis=0) & ~seen))
         found.append(Step(start, stop, runs.weights[start], known == before and start > 0, is_trial))
     return found
 

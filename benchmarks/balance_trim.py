@@ -1,0 +1,51 @@
+"""What learning from every run gains over the textbook trim.
+
+Seeded two-plane jobs on random linear machines, with 5 % scatter and trial weights of 0.3 to 1 times each
+plane's unbalance at any angle. Both methods see the same trial runs and so fit the same first correction.
+The textbook then trims with the coefficients of the trial runs; we refit over all runs. What is left is the
+true rms vibration over that as found. Starts count the baseline, the trials and each check run, up to the
+first check run that is truly within tolerance; a job is given up at 12.
+"""
+
+from copy import deepcopy
+
+import numpy as np
+
+from tests.balance.machines import Machine, textbook_trim
+
+JOBS, MOST_STARTS = 600, 12
+TOLERANCES = (0.10, 0.05, 0.02)
+METHODS = {"Textbook": textbook_trim, "Refit": lambda machine: machine.correction().masses}
+
+
+def left_after_each_check(machine, trim):
+    left = [machine.left(machine.weights[-1])]
+    while len(machine.weights) < MOST_STARTS and (len(left) < 2 or left[-1] > min(TOLERANCES)):
+        machine.run(trim(machine))
+        left.append(machine.left(machine.weights[-1]))
+    return left
+
+
+def starts(left, tolerance):
+    return next((4 + n for n, share in enumerate(left) if share <= tolerance), MOST_STARTS)
+
+
+def main():
+    histories = {name: [] for name in METHODS}
+    for seed in range(JOBS):
+        machine = Machine.random(seed, scatter=0.05).run_trials(0.3, 1.0)
+        machine.run(machine.correction().masses)
+        for name, trim in METHODS.items():
+            histories[name].append(left_after_each_check(deepcopy(machine), trim))
+    print(f"| {JOBS} jobs | Textbook | Refit | Ratio |\n|---|---|---|---|")
+    for label, percentile in (("median", 50), ("90th percentile", 90)):
+        book, ours = (np.percentile([left[1] for left in jobs], percentile) for jobs in histories.values())
+        print(f"| Left after the first trim, {label} | {book:.2%} | {ours:.2%} | {ours / book:.2f} |")
+    for tolerance in TOLERANCES:
+        book, ours = ([starts(left, tolerance) for left in jobs] for jobs in histories.values())
+        cells = " | ".join(f"{np.mean(each):.2f} ({max(each)})" for each in (book, ours))
+        print(f"| Starts to {tolerance:.0%}, mean (most) | {cells} | {np.mean(ours) / np.mean(book):.2f} |")
+
+
+if __name__ == "__main__":
+    main()
