@@ -14,6 +14,7 @@ from balance.steps import Step, changed_planes, nearest_earlier
 
 # For one plane: the number of evenly spaced positions, their angles in degrees against rotation, or neither.
 Positions = int | Sequence[float] | None
+_Change = Callable[[int, complex], complex]  # of a plane and its weight
 
 _TOO_HEAVY = np.geomspace(1.3, 3.0, 9)
 _TOO_LIGHT = np.linspace(0.3, 0.7, 5)
@@ -38,6 +39,16 @@ class _Misfit:
     planes: tuple[int, ...]
     apply: Callable[[Vectors], Vectors]
     odds: float = 1.0
+
+
+@dataclass(frozen=True)
+class _Span:
+    """The rows for which a trial weight is recorded wrongly."""
+
+    words: str
+    start: int
+    stop: int
+    from_check: bool
 
 
 def slips(runs: Runs, job: list[Step], positions: Sequence[Positions]) -> Iterator[Slip]:
@@ -88,9 +99,7 @@ def _changes(
             yield "over-correction" if factor > 1 else "under-correction", what, partial(_scaled, factor), 1.0
 
 
-def _in_planes(
-    planes: tuple[int, ...], change: Callable[[int, complex], complex], fitted: Vectors
-) -> Vectors:
+def _in_planes(planes: tuple[int, ...], change: _Change, fitted: Vectors) -> Vectors:
     return np.array(
         [change(n, mass) if n in planes else mass for n, mass in enumerate(fitted)], dtype=complex
     )
@@ -154,15 +163,15 @@ def _at_check(runs: Runs, job: list[Step], index: int, misfits: list[_Misfit]) -
 
 def _in_every_run(runs: Runs) -> Iterator[Slip]:
     """Someone who counts the wrong way does so for the trial weights too."""
-    every = tuple(range(len(runs.planes)))
-    for planes in dict.fromkeys([every, *((plane,) for plane in every)]):
+    for planes in _all_and_each(runs):
+        everywhere = len(planes) == len(runs.planes)
         weights = runs.weights.copy()
         weights[:, planes] = weights[:, planes].conj()
-        if planes == every:
+        if everywhere:
             what = "every angle in this job was counted the wrong way round (or lead was taken for lag)"
         else:
             what = f"every angle in plane {runs.planes[planes[0]]} was counted the wrong way round"
-        yield _slip(runs, "angles-mirrored", what, weights, 2.0 if planes == every else 0.5)
+        yield _slip(runs, "angles-mirrored", what, weights, 2.0 if everywhere else 0.5)
 
 
 def _in_the_trials(runs: Runs, job: list[Step], misfits: list[_Misfit]) -> Iterator[Slip]:
@@ -178,48 +187,57 @@ def _in_the_trials(runs: Runs, job: list[Step], misfits: list[_Misfit]) -> Itera
 
 def _trials_misrecorded(runs: Runs, job: list[Step]) -> Iterator[Slip]:
     """A trial weight stayed on though the record has it off, or the reverse: one of them, or all."""
-    errors: dict[tuple[int, str], list[Vectors]] = {}
-    for index, step in enumerate(job[:-1]):
-        reference = nearest_earlier(runs, step.start)
-        if not step.is_trial or reference is None:
-            continue
-        trial = step.weights - runs.weights[reference]
-        planes = changed_planes(runs, runs.weights[reference], step.weights)
-        name = f"the trial weight of run {runs.numbers[step.start]} ({listed(np.array(runs.planes)[planes])})"
-        check = next((later for later in job[index + 1 :] if later.is_check), None)
-        following = job[index + 1]
-        spans = {"": (following.start, len(runs), 1.0)}
-        if check and check is not following:
-            spans[" for the other trial runs only"] = (following.start, check.start, 0.5)
-            spans[f" from run {runs.numbers[check.start]} on"] = (check.start, len(runs), 0.5)
-        elif check and check is not job[-1]:
-            spans[f" for run {runs.numbers[check.start]} only"] = (check.start, check.stop, 0.5)
-        on = not changed_planes(runs, step.weights, following.weights)[planes].any()
-        off = not changed_planes(runs, runs.weights[reference], following.weights)[planes].any()
-        for span, (start, stop, odds) in spans.items():
-            # The weights of a check run are a sum, which does not show whether the trial is counted in it.
-            summed = check is not None and start == check.start
-            for sign, what in ((1, "left on"), (-1, "taken off")):
-                if summed or not (on if sign > 0 else off):
-                    weights = _offset(runs, sign * trial, start, stop)
-                    counted = "off" if sign > 0 else "on"
-                    text = f"{name} was {what}{span}, though the record has it {counted}"
-                    yield _slip(runs, "trial-left-on", text, weights, odds if sign > 0 else odds / 2)
-                    for key in _shared_spans(span, start, check):
-                        errors.setdefault((sign, key), []).append(weights - runs.weights)
-    for (sign, span), each in errors.items():
-        if len(each) > 1:
-            what = "left on" if sign > 0 else "taken off"
-            text = f"every trial weight was {what}{span}, though the record says otherwise"
-            yield _slip(runs, "trial-left-on", text, runs.weights + sum(each), 1.0 if sign > 0 else 0.5)
+    for sign, was, counted, odds in ((1, "left on", "off", 1.0), (-1, "taken off", "on", 0.5)):
+        habits: dict[str, list[Vectors]] = {"": [], " for the check run": []}
+        for index in range(len(job) - 1):
+            for name, span, error in _trial_errors(runs, job, index, sign):
+                what = f"{name} was {was}{span.words}, though the record has it {counted}"
+                yield _slip(
+                    runs, "trial-left-on", what, runs.weights + error, odds / (2 if span.words else 1)
+                )
+                if span.stop == len(runs) and span.start == job[index].stop:
+                    habits[""].append(error)
+                if span.stop == len(runs) and span.from_check:
+                    habits[" for the check run"].append(error)
+        for words, errors in habits.items():
+            if len(errors) > 1:
+                what = f"every trial weight was {was}{words}, though the record has them {counted}"
+                yield _slip(runs, "trial-left-on", what, runs.weights + sum(errors), odds)
 
 
-def _shared_spans(span: str, start: int, check: Step | None) -> list[str]:
-    """The habits that this span is part of: never as recorded, or wrong only at the check run."""
-    keys = [] if span else [""]
-    if check and start == check.start and not span.endswith("only"):
-        keys.append(" for the check run")
-    return keys
+def _trial_errors(runs: Runs, job: list[Step], index: int, sign: int) -> Iterator[tuple[str, _Span, Vectors]]:
+    """The ways in which this step's trial weight, if any, could be extra (+1) or absent (−1) later."""
+    step, following = job[index], job[index + 1]
+    reference = nearest_earlier(runs, step.start)
+    if not step.is_trial or reference is None:
+        return
+    before = runs.weights[reference]
+    planes = changed_planes(runs, before, step.weights)
+    name = f"the trial weight of run {runs.numbers[step.start]} ({listed(np.array(runs.planes)[planes])})"
+    as_recorded = not changed_planes(runs, step.weights if sign > 0 else before, following.weights)[
+        planes
+    ].any()
+    for span in _spans(runs, job[index + 1 :]):
+        # The weights of a check run are a sum, which does not show whether the trial is counted in it.
+        if span.from_check or not as_recorded:
+            yield (
+                name,
+                span,
+                _offset(runs, sign * (step.weights - before), span.start, span.stop) - runs.weights,
+            )
+
+
+def _spans(runs: Runs, later: list[Step]) -> Iterator[_Span]:
+    check = next((step for step in later if step.is_check), None)
+    yield _Span("", later[0].start, len(runs), later[0] is check)
+    if check is None:
+        return
+    number = runs.numbers[check.start]
+    if check is not later[0]:
+        yield _Span(" for the other trial runs only", later[0].start, check.start, False)
+        yield _Span(f" from run {number} on", check.start, len(runs), True)
+    if check is not later[-1]:
+        yield _Span(f" for run {number} only", check.start, check.stop, True)
 
 
 def _offset(runs: Runs, error: Vectors, start: int, stop: int | None = None) -> Vectors:

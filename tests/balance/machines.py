@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from balance import Runs, correct, fit
+from daq.rig import RigWeight, Start
+from hardware_sim.machines import build
 
 
 def noise(rng, shape):
@@ -69,6 +71,35 @@ class Machine:
 
     def correction(self, **options):
         return correct(fit(self.runs(**options)))
+
+
+@dataclass
+class SimulatedMachine(Machine):
+    """The same technician at one of hardware_sim's rotors, which brings its own scatter."""
+
+    rig: object = None
+
+    @classmethod
+    def named(cls, name, seed, **options):
+        rig = build(name, seed, **options)
+        return cls(np.random.default_rng(seed), None, -rig.true_correction(), rig=rig)
+
+    def vibration(self, weights):
+        masses = np.zeros_like(self.unbalance) + weights
+        fitted = tuple(RigWeight(n, abs(mass), np.angle(mass, deg=True)) for n, mass in enumerate(masses))
+        self.rig.restart(Start(fitted, number=len(self.readings)), at_speed=True)
+        return self.rig.true_vectors()
+
+    def run(self, weights, really=None):
+        self.readings.append(self.vibration(weights if really is None else really))
+        self.weights.append(np.zeros_like(self.unbalance) + weights)
+
+
+def textbook_trim(machine):
+    """The total weights after a trim by the coefficients of the trial runs alone, for two planes."""
+    base, *trials = machine.readings[:3]
+    coefficients = (np.array(trials) - base).T / np.diag(machine.weights[1:3])
+    return machine.weights[-1] - np.linalg.solve(coefficients, machine.readings[-1])
 
 
 def _blade(by, planes):
