@@ -172,8 +172,10 @@ class RotorView(Drawing):
         """A label that says itself which weight it is for, as its place may not among close ones."""
         numbers = [n for n, angle in enumerate(self._positions, 1) if _same(angle, weight.angle_deg)]
         where = f"#{numbers[0]}:" if numbers else f"{round(weight.angle_deg) % 360}°:"
-        said = where[:-1] in weight.label
-        return _LOOKS[weight.kind][0] + " ".join([where, weight.label][said:])
+        kind = "" if weight.kind == "add" else weight.kind
+        return " ".join(
+            [*(word for word in (where, kind) if word.rstrip(":") not in weight.label), weight.label]
+        )
 
 
 def _same(first_deg: float, second_deg: float) -> bool:

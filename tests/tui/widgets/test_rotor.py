@@ -54,7 +54,7 @@ def test_a_weight_is_drawn_at_its_angle_all_round(size):
 def test_kinds_of_weight_differ_without_colour_and_none_hides_another():
     weights = [Weight(45, "new"), Weight(45, "old", "on"), Weight(45, "drill", "remove")]
     text = shown(RotorView, weights, rotation="cw").as_text(36, 14)
-    assert [text.count(glyph) for glyph in "●■○"] == [3, 3, 3]  # on the rim, the label and the key
+    assert [text.count(glyph) for glyph in "●■○"] == [2, 2, 2]  # on the rim, and in the key
     assert all(weight.label in text for weight in weights)
 
 
