@@ -51,8 +51,8 @@ class Circle:
 class Construction:
     """One sensor's drawing, in units of mass: a circle about each run's weight, through the answer.
 
-    The textbook drawing, with the trials on a circle of the as-found amplitude, is the same figure
-    scaled, for equal trial masses: its circles have the amplitudes themselves as radii.
+    The textbook drawing centres the trials on a circle of the as-found amplitude instead. Its circles
+    meet at the same angle, but it holds only for equal trial masses.
     """
 
     circles: tuple[Circle, ...]
