@@ -140,6 +140,10 @@ def _read_clock(
             raise Refusal(f"{problem} Give the rate with --rate HZ.") from None
         notes.append(f"Lost samples would go unseen: {title} {fault.cause}.")
         return None
+    if clock.coarse:
+        notes.append(
+            f"Lost samples could go unseen, and the rate is rough: {title} changes only now and then."
+        )
     jumps = sorted(set(clock.gaps) - set(sheet.gaps))
     if jumps:
         others = f" and at {len(jumps) - 1:,} more places" if len(jumps) > 1 else ""

@@ -16,17 +16,24 @@ _GROUPED = re.compile(
 )
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 DATE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}"
+_WORDED_DATE = r"(?:[A-Za-z]{3,9}\.?,? ){1,2}\d\d?(?:,? \d{4})?|\d\d?\.? [A-Za-z]{3,9}\.?,? \d{2,4}"
 _STAMP = re.compile(
-    rf"(?:(?:{DATE}|\d{{8}}|\d+ days?),?[T _]+)?(?:(\d\d?):)?(\d\d?):(\d\d?)(?:[.,:](\d+))?"
+    rf"(?:(?:{DATE}|{_WORDED_DATE}|\d{{8}}|\d+ days?),?[T _]+)?(?:(\d\d?):)?(\d\d?):(\d\d?)(?:[.,:](\d+))?"
     r"\s*([AaPp][Mm])?\s*(?:Z|UTC|GMT|[+-]\d\d:?(?:\d\d)?)?",
     re.ASCII,
 )
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity)|#?n/?a|null|none|-+", re.IGNORECASE)
+_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(map(ord, "−–"), ord("-"))
+_TRAILING_UNIT = re.compile(r"(?<=\d)\s?(?:[^\W\d_]{1,6}(?:/s2?|/s²)?|°|\")$")
 _LOGIC = {"true": 1.0, "false": 0.0}
 
 
 def _bare(cell: str) -> str:
-    return cell.strip().rstrip(",;").lstrip("'").replace("−", "-").replace("–", "-")
+    text = (cell if cell.isascii() else cell.translate(_TO_ASCII)).strip().rstrip(",;").lstrip("'")
+    # Spreadsheets and accounting programs write -1.5 as (1.5) or 1.5-.
+    if text.endswith("-") or (text.startswith("(") and text.endswith(")")):
+        return "-" + (text[:-1] if text.endswith("-") else text[1:-1])
+    return text
 
 
 def number(cell: str, decimal: str | None = BOTH_MARKS) -> float:
@@ -43,7 +50,7 @@ def number(cell: str, decimal: str | None = BOTH_MARKS) -> float:
 
 def stamp(cell: str) -> float:
     """Seconds since midnight, or NaN. The date is passed over, so 01/02 need not be understood."""
-    match = _STAMP.fullmatch(cell.strip().strip("[]'"))
+    match = _STAMP.fullmatch((cell if cell.isascii() else cell.translate(_TO_ASCII)).strip().strip("[]'"))
     if not match:
         return math.nan
     hours, minutes, seconds, fraction, half = match.groups()
@@ -55,6 +62,12 @@ def stamp(cell: str) -> float:
 
 def is_value(cell: str) -> bool:
     return not (math.isnan(number(cell)) and math.isnan(stamp(cell)))
+
+
+def has_unit(cell: str) -> bool:
+    """Whether this is a number with a unit behind it."""
+    bare = _TRAILING_UNIT.sub("", cell)
+    return bare != cell and is_value(bare)
 
 
 def is_word(cell: str) -> bool:

@@ -31,6 +31,8 @@ class Clock:
     """The furthest that the clock strays from the grid, in samples."""
     places: Floats | None = None
     """Each sample's place on the grid, where the clock wanders."""
+    coarse: bool = False
+    """A few stamps, each shared by many samples: too few to tell a loss from the clock's own scatter."""
 
 
 def fit_clock(times: Floats, known_gaps: tuple[int, ...] = ()) -> Clock:
@@ -66,12 +68,15 @@ def fit_clock(times: Floats, known_gaps: tuple[int, ...] = ()) -> Clock:
     if not 0 < step < np.inf:
         raise BadClock(0, "is too irregular to give the sample rate")
     drift = _smooth(residual / step, window)
-    wander = float(np.abs(drift).max())
+    # A computer that stalls and catches up strays briefly; a sample clock that wanders stays away.
+    wander = float(np.percentile(np.abs(drift), 90))
     scatter = float(np.std(residual / step - drift)) / np.sqrt(window)
     if len(times) < FEW_SAMPLES or wander < _WANDER_SAMPLES + 8 * scatter:
-        return Clock(step, tuple(gaps.tolist()))
+        return Clock(
+            step, tuple(gaps.tolist()), coarse=len(at) < 2 * _WINDOW and bool(np.median(counts) > 50)
+        )
     places = _places(len(times), gaps, at, residual / step, window)
-    return Clock(step, tuple(gaps.tolist()), wander, places)
+    return Clock(step, tuple(gaps.tolist()), float(np.abs(drift).max()), places)
 
 
 def _find_jumps(at: Floats, stamps: Floats, counts: Indices) -> tuple[Indices, int]:
@@ -80,14 +85,15 @@ def _find_jumps(at: Floats, stamps: Floats, counts: Indices) -> tuple[Indices, i
     paces = steps / spans
     low, usual, high = np.percentile(paces, [25, 50, 75], method="lower")
     overall = (stamps[-1] - stamps[0]) / (at[-1] - at[0])
-    long = paces > 1.5 * usual
     # A computer that stamps rows as they arrive in packets gives erratic short steps, then a long one.
     packets = usual < 0.3 * overall and high - low > 0.1 * usual and (paces > overall).sum() >= 8
     if counts.max() == 1 and paces.min() > 0.55 * usual and not packets:
-        return _without_rounding(np.flatnonzero(long), steps, usual), _WINDOW
+        return _without_rounding(np.flatnonzero(paces > 1.5 * usual), steps), _WINDOW
 
     ordinary = paces < 3 * usual
     step = overall if packets or usual <= 0 else steps[ordinary].sum() / spans[ordinary].sum()
+    if np.median(counts) > 50 and usual > 0:  # so few ticks that one loss would spoil their mean
+        step = usual
     window = max(_WINDOW, int(4 * len(paces) / (paces > overall).sum())) if packets else _WINDOW
     least = np.where((counts[:-1] > 1) | (counts[1:] > 1), 1.3, 0.6)
     for _ in range(2):
@@ -99,16 +105,16 @@ def _find_jumps(at: Floats, stamps: Floats, counts: Indices) -> tuple[Indices, i
     return jumps, window
 
 
-def _without_rounding(jumps: Indices, steps: Floats, usual: float) -> Indices:
+def _without_rounding(jumps: Indices, steps: Floats) -> Indices:
     """At 980 Hz, stamps in whole milliseconds skip one at even intervals, and no sample is lost."""
-    decimal = abs(np.log10(usual) - np.round(np.log10(usual))) < 1e-3
-    single = np.abs(steps[jumps] / usual - 2) < 1e-2
-    if not decimal or single.sum() < 4:
+    power = np.log10(steps[jumps] / 2)
+    skips = np.abs(power - np.round(power)) < 1e-3
+    if skips.sum() < 4:
         return jumps
-    spacing = np.diff(jumps[single])
-    even = np.percentile(np.abs(np.diff(spacing)), 80) <= max(1, 0.1 * np.median(spacing))
-    throughout = np.median(spacing) * (len(spacing) + 3) > 0.7 * len(steps)
-    return jumps[~single] if even and throughout else jumps
+    spacing = np.diff(jumps[skips])
+    even = np.percentile(np.abs(np.diff(spacing)), 80) <= max(2, 0.1 * np.median(spacing))
+    to_the_end = len(steps) - jumps[skips][-1] <= 2 * np.median(spacing) + 2
+    return jumps[~skips] if even and to_the_end else jumps
 
 
 def _lasting(excess: Floats, least: Floats, window: int) -> Indices:
@@ -128,7 +134,7 @@ def _lasting(excess: Floats, least: Floats, window: int) -> Indices:
     stays, doubt = shift(suspects, reach)
     needed = np.maximum(np.maximum(least[suspects], 6 * noise) * doubt, 0.5 * excess[suspects])
     # A step that dwarfs the rest is a loss even where there are too few stamps to judge the noise.
-    needed[excess[suspects] > 100 * np.abs(np.median(np.abs(excess))) + 100] = 0.5
+    needed[excess[suspects] > 12 * np.median(np.abs(excess)) + 2 * least[suspects]] = 0
     kept = stays > np.maximum(needed, 0.5 * excess[suspects])
     return _largest_nearby(suspects[kept], excess, window)
 

@@ -4,13 +4,13 @@ import csv
 import re
 from collections.abc import Sequence
 
-from daq.files.cells import DATE, is_value
+from daq.files.cells import DATE, has_unit, is_value
 
 SPACES = " "
 """As a delimiter: any run of white space."""
 
+_SPREADSHEET_ERROR = re.compile(r"\s*(?:#[A-Z/0]+[!?]|#N/?[AV]\b|#{3,}[,;\t])")
 _WORD = re.compile(rf'"([^"]*)"|((?:{DATE} )?\d\d?:\d\d:\S+(?: [AP]M\b)?|[^ \t]+)')
-_TRAILING_UNIT = re.compile(r"(?<=\d)\s*(?:[^\W\d_]{1,6}|°|\")$")
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -48,12 +48,12 @@ def _fit(lines: Sequence[str], delimiter: str) -> float:
     for line in lines:
         cells = [cell for cell in split(line[:4000], delimiter) if cell]
         if len(cells) > 1 or (cells and (delimiter == SPACES or delimiter in line.replace(cells[0], ""))):
-            values = sum(is_value(_TRAILING_UNIT.sub("", cell)) for cell in cells)
-            certain = delimiter in ";\t|" and len(cells) > 1 and values > 0
+            values = sum(is_value(cell) or has_unit(cell) for cell in cells)
+            certain = delimiter in ";\t|" and values > 0
             score += 1.0 if certain else values / len(cells) + (0.001 if len(cells) > 1 else 0)
-            score += 0.002 * certain
+            score += 0.002 * certain - 0.5 * (delimiter == SPACES and cells[0].endswith((",", ";")))
     return score
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//")) and not line.lstrip().startswith("#N")
+    return line.lstrip().startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(line)

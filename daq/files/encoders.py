@@ -43,6 +43,8 @@ class Encoder(Protocol):
 
     def __init__(self, file: BinaryIO, header: Header) -> None: ...
     def append(self, piece: Piece) -> None: ...
+    def finish(self) -> None:
+        """Mark the file as whole. Without the mark, zeros at its end may be those of a power cut."""
 
 
 def _printable(name: str) -> str:
@@ -100,6 +102,9 @@ class Tdms:
             objects.append(self._nptdms.ChannelObject(self._GROUP, name, piece.samples[row], flags))
         self._write(objects)
 
+    def finish(self) -> None:
+        self._write([self._nptdms.RootObject({stored.FINISHED_KEY: True})])
+
     def _write(self, objects: Sequence[object]) -> None:
         self._buffer.seek(0)
         self._buffer.truncate()
@@ -116,6 +121,7 @@ class Wav:
     def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file, self._header = file, header
         self._gaps: list[int] = []
+        self._frames, self._finished = 0, False
         self._overload: frozenset[int] = frozenset()
         self._room = (len(self._description()) + self._ROOM_FOR_GAPS) // 4 * 4
         file.write(self._head(0))
@@ -124,16 +130,25 @@ class Wav:
         self._gaps += [index for index, _ in piece.gaps]
         self._overload |= piece.overload
         # The header goes first: a gap is noted before the samples after it, and readers forgive a short file.
-        head = self._head(piece.first + piece.samples.shape[1])
+        self._frames += piece.samples.shape[1]
+        self._rewrite_head()
+        self._file.write(piece.samples.T.astype("<f4").tobytes())
+
+    def finish(self) -> None:
+        self._finished = True
+        self._rewrite_head()
+
+    def _rewrite_head(self) -> None:
+        head = self._head(self._frames)
         self._file.seek(0)
         self._file.write(head)
         self._file.seek(0, io.SEEK_END)
-        self._file.write(piece.samples.T.astype("<f4").tobytes())
 
     def _description(self) -> bytes:
         return json.dumps(
             {
                 stored.FORMAT_KEY: stored.FORMAT,
+                stored.FINISHED_KEY: self._finished,
                 "rate": self._header.rate,
                 "channels": [stored.describe(channel) for channel in self._header.channels],
                 "properties": {key: str(value) for key, value in self._header.properties.items()},
@@ -179,3 +194,6 @@ class Csv:
             index[before - piece.first :] += lost
             self._lost += lost
         self._file.write(csv_rows(index / self._rate, piece.samples))
+
+    def finish(self) -> None:
+        """Each row that has its line end is whole."""

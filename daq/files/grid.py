@@ -28,9 +28,13 @@ class Grid:
     def add_values(self, values: Floats, lines: Indices) -> None:
         """Rows × the columns that hold values."""
         self._count += len(values)
-        check_values(self._count * (values.shape[1] + 1))
+        self.check_size()
         self._values.append(values)
         self._lines.append(lines)
+
+    def check_size(self, fraction_read: float = 1.0) -> None:
+        """Refuse as soon as it is plain that the whole will pass the limit."""
+        check_values(int(self._count * len(self._layout.columns) / min(1.0, 1.2 * fraction_read)))
 
     def add_cells(self, rows: Iterable[tuple[int, Sequence[str]]], decimal: str | None) -> None:
         """Numbered rows of text."""
@@ -77,9 +81,11 @@ class Grid:
             for at, values in zip(layout.columns, arrays, strict=True)
         ]
         unused = [
-            f"'{excerpt(name)}'"
+            f"'{excerpt(name)}'" if name else str(at + 1)
             for at, name in enumerate(layout.names)
-            if name and at not in layout.columns and name.casefold() not in ("start", "increment", "date")
+            if (name or at in layout.sparse)
+            and at not in layout.columns
+            and name.casefold() not in ("start", "increment", "date")
         ]
         if unused:
             self.notes.append(f"Left out, for want of numbers in most rows: column {', '.join(unused[:8])}.")

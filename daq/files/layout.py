@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from daq.files.cells import is_value, is_word, number, stamp
+from daq.files.cells import has_unit, is_value, is_word, number, stamp
 from daq.files.delimiters import SPACES, split
-from daq.files.failure import Refusal, check_channels
+from daq.files.failure import Refusal, check_channels, excerpt
 from daq.files.units import is_unit, normalise, seconds_per
+from daq.limits import MAX_CHANNELS
 
 Cells = Sequence[str]
 
@@ -24,6 +25,7 @@ _STEP = re.compile(
     r"(?:\bsampl(?:e|ing)[ _]?(?:interval|period)|^\W*(?:x?increment|delta[ _]?[tx]|dt))" + _AFTER_LABEL,
     re.IGNORECASE,
 )
+_ZERO_PADDED = re.compile(r"0\d+")
 _HERTZ = {"": 1.0, "hz": 1.0, "s/s": 1.0, "sa/s": 1.0, "sps": 1.0, "khz": 1e3, "ks/s": 1e3, "ksa/s": 1e3}
 
 
@@ -40,27 +42,31 @@ class Layout:
     names: tuple[str, ...]
     """For every column; empty where the file gives none. So are the units."""
     units: tuple[str, ...]
+    sparse: frozenset[int]
+    """The columns that hold a value in only some rows."""
     rate: float | None
     """As the rows above the samples state it."""
 
 
 def find_layout(rows: Sequence[Cells], delimiter: str = "") -> Layout:
     """From the first rows of a file or a sheet."""
-    filled = [row for row in rows if any(is_value(cell) for cell in row[:8])]
+    filled = [row for row in rows if any(is_value(cell) or has_unit(cell) for cell in row[:8])]
     body = filled[len(filled) // 2 :]
     body = body[:: len(body) // 100 + 1]
-    if not body:
-        raise Refusal("there are no rows of numbers. Export the samples, one column for each channel.")
-    check_channels(min(sum(map(bool, row)) for row in body) - 1)
+    widest = max((sum(map(bool, row)) for row in body), default=0)
+    if widest > 2 * MAX_CHANNELS + 2:  # each channel may have a time column of its own
+        check_channels(widest)
     counts = Counter(column for row in body for column, cell in enumerate(row) if is_value(cell))
     columns = tuple(sorted(column for column, count in counts.items() if 2 * count >= max(counts.values())))
-    check_channels(len(columns) - 1)
+    _check_bare_numbers(rows, body, columns)
+    if not columns:
+        raise Refusal("there are no rows of numbers. Export the samples, one column for each channel.")
     stamps = frozenset(
         column
         for column in columns
         if 2 * sum(not math.isnan(stamp(_cell(row, column))) for row in body) > counts[column]
     )
-    start = _first_sample(rows, columns)
+    start = _with_spoilt_rows(rows, _first_sample(rows, columns), columns)
     above = [row for row in rows[max(0, start - 200) : start] if row]
     names, units = _headings(above, columns, delimiter)
     if delimiter == ",":
@@ -68,7 +74,8 @@ def find_layout(rows: Sequence[Cells], delimiter: str = "") -> Layout:
     width = max(Counter(map(len, body)).most_common(1)[0][0], columns[-1] + 1, len(names))
     rate = _scope_rate(names, units) or _stated_rate(above)
     names, units = ([_cell(row, column) for column in range(width)] for row in (names, units))
-    return Layout(start, width, columns, stamps, tuple(names), tuple(map(normalise, units)), rate)
+    sparse = frozenset(counts.keys() - columns)
+    return Layout(start, width, columns, stamps, tuple(names), tuple(map(normalise, units)), sparse, rate)
 
 
 def _cell(row: Cells, column: int) -> str:
@@ -84,7 +91,7 @@ def _first_sample(rows: Sequence[Cells], columns: Sequence[int]) -> int:
         if not any(row):
             continue
         if is_word(cells[0]) or (row[0].startswith(("#", "%")) and is_word(row[0])):
-            if start is not None and run < 3 and (sum(map(bool, cells)) >= len(cells) - 1 or run < 2):
+            if start is not None and (sum(map(bool, cells)) >= max(2, len(cells) - 1) or len(cells) == 1):
                 start, run = None, 0
         elif values and (start is not None or 2 * values > len(cells) or len(row) > columns[-1]):
             if start is None and (_counts_columns(row, rows[index + 1 : index + 20]) or _is_heading(cells)):
@@ -95,6 +102,31 @@ def _first_sample(rows: Sequence[Cells], columns: Sequence[int]) -> int:
     if start is None:
         raise Refusal("no row holds a number for each channel. Export one column for each channel.")
     return start
+
+
+def _with_spoilt_rows(rows: Sequence[Cells], start: int, columns: Sequence[int]) -> int:
+    """Under a row of headings, a row of numbers with a word in it is a spoilt sample, not a heading."""
+    for index in range(start - 1, max(start - 5, -1), -1):
+        cells = [_cell(rows[index], column) for column in columns]
+        if not any(map(is_value, cells)):
+            return index + 1 if all(cells) else start
+        if not all(map(is_value, cells[1:])) or _counts_columns(cells[1:], rows[start : start + 20]):
+            break
+    return start
+
+
+def _check_bare_numbers(rows: Sequence[Cells], body: Sequence[Cells], columns: Sequence[int]) -> None:
+    suffixed = Counter(
+        at for row in body for at, cell in enumerate(row) if at not in columns and has_unit(cell)
+    )
+    for column, count in suffixed.items():
+        if 2 * count > len(body) and len({_cell(row, column) for row in body}) > 1:
+            line, cell = next(
+                (n, _cell(row, column)) for n, row in enumerate(rows, 1) if has_unit(_cell(row, column))
+            )
+            raise Refusal(
+                f"line {line}: '{excerpt(cell)}' has its unit in the cell. Move the units to the headings."
+            )
 
 
 def _is_heading(cells: Cells) -> bool:
@@ -167,8 +199,13 @@ def _check_commas(body: Sequence[Cells], names: Cells, line: int) -> None:
     cells = [cell for row in body for cell in row]
     if any("." in cell or "," in cell for cell in cells):
         return
-    padded = any(re.fullmatch(r"0\d+", cell) for cell in cells) and "-0" in cells
-    if padded or (names and 2 * sum(len(row) > len(names) + 1 for row in body) > len(body)):
+    whole, fractions = ([cell for row in body for cell in row[at::2]] for at in (0, 1))
+    padded = ("-0" in whole or any(map(_ZERO_PADDED.fullmatch, fractions))) and not (
+        any(map(_ZERO_PADDED.fullmatch, whole)) or any(cell.startswith("-") for cell in fractions)
+    )
+    if (padded and len(names) < len(body[-1])) or (
+        names and 2 * sum(len(row) > len(names) + 1 for row in body) > len(body)
+    ):
         raise Refusal(
             f"line {line}: commas seem to be both the separator and the decimal mark. Export the file with "
             "semicolons or decimal points; if it has one column only, give --decimal comma."

@@ -83,8 +83,11 @@ class _Checker:
         family = flags & 0xFF
         if family not in (_CELL, _STRUCT, _CHARACTERS, *_NUMERIC):
             return []
-        count = math.prod(self._integers(parts[1]))
-        self._values += count
+        shape = self._integers(parts[1])
+        if len(shape) < 2 or max(shape) >= 2**31:
+            raise ValueError("an array has an impossible shape")
+        count = math.prod(shape)
+        self._values += math.prod(side or 1 for side in shape)  # an empty array of text still gets its rows
         check_values(self._values)
         leading = {_CELL: 3, _STRUCT: 5}.get(family, len(parts))
         if any(part[0] not in _ITEM_BYTES for part in parts[:leading]):

@@ -10,8 +10,11 @@ from daq.files.units import normalise
 FORMAT = 1
 FORMAT_KEY = "heavyspot_format"
 GAP_PREFIX = "heavyspot_gap_"
+FINISHED_KEY = "heavyspot_finished"
 OVERLOAD_KEY = "heavyspot_overload"
 WAV_CHUNK = b"hvsp"
+
+CUT_SHORT = "The recording was cut short or is damaged; its sound part was read."
 
 Property = str | float | bool
 

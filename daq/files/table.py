@@ -84,22 +84,20 @@ def _table(rows: Sequence[Row], delimiter: str, mark: str | None) -> Table:
     if not any(counts):
         raise Refusal("there are no rows of numbers. Put one row for each item under a row of headings.")
     start = next(at for at, count in enumerate(counts) if 2 * count >= max(counts))
-    # Rows between the headings and the first good one are faulty rows, which the caller must see.
-    while start and counts[start - 1] and 2 * _filled(rows[start - 1]) > _filled(rows[start]):
-        if not any(2 * _filled(row) > _filled(rows[start]) for row in rows[: start - 1]):
-            break
-        start -= 1
-    above = [
-        row.cells for row in rows[:start] if 2 * _filled(row) > _filled(rows[start]) or _is_units(row.cells)
-    ]
+    wide = [at for at in range(start) if 2 * _filled(rows[at]) > _filled(rows[start])]
+    worded = [at for at in wide if not counts[at]]
+    headings = [at for at in worded if not _is_units(rows[at].cells)] or worded
+    names: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
-    if len(above) > 1 and _is_units(above[-1]):
-        units = tuple(cell.strip("()[] ") for cell in above.pop())
-    names = above[-1] if above else ()
+    if headings:
+        # Whatever stands between the headings and the first good row is a faulty row, for the caller to name.
+        names, start = rows[headings[-1]].cells, headings[-1] + 1
+        if _is_units(rows[start].cells):
+            units, start = tuple(cell.strip("()[] ") for cell in rows[start].cells), start + 1
+    elif wide:
+        start = wide[0]
     if delimiter == SPACES:
-        names = tuple(
-            name.replace("\0", " ") for name in re.sub(r"\n(?=[(\[])", "\0", "\n".join(names)).splitlines()
-        )
+        names = tuple(re.sub(r"\n(?=[(\[])", " ", "\n".join(names)).splitlines())
     mark = mark or find_decimal(((row.line, _quantities(row)) for row in rows[start:]), delimiter)
     body = tuple(Row(row.line, _padded(row.cells, len(names))) for row in rows[start:])
     return Table(names, _padded(units, len(names)) if units else (), body, mark)

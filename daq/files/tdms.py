@@ -5,7 +5,7 @@ from collections import Counter
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from nptdms import TdmsFile
@@ -18,12 +18,13 @@ from daq.files.failure import Refusal, check_channels, excerpt
 from daq.files.lazy import LazySignal
 from daq.files.options import Progress, ReadOptions, choose
 from daq.files.roles import Column
-from daq.files.tdms_segments import Head, sound_length
+from daq.files.tdms_segments import Ends, Head, find_ends
 from daq.files.units import normalise, seconds_per
 from daq.recording import Recording
 
 _LARGE_CHUNK = 1 << 16
 _MOST_SCALES = 100
+_NO_SAMPLES = "the recording ends before its first sample. Record it again."
 
 # npTDMS prints its log on standard error.
 log_manager.set_level(logging.CRITICAL)
@@ -32,24 +33,41 @@ log_manager.set_level(logging.CRITICAL)
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     with ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
-        size = path.stat().st_size
-        whole, usable = sound_length(file, size, progress)
-        if not usable:
-            raise Refusal("the recording was cut short before its first sample. Record it again.")
-        # Given a file and not a path, npTDMS passes over an index file, which may be stale.
-        tdms = TdmsFile.open(Head(file, usable))
-        notes = (
-            [] if whole == size else ["The recording was cut short or is damaged; its sound part was read."]
-        )
+        tdms, whole = _open_sound_part(file, path.stat().st_size, progress)
+        notes = [] if whole else [stored.CUT_SHORT]
         if stored.FORMAT_KEY in tdms.properties:
-            stored.check_format(tdms.properties[stored.FORMAT_KEY])
-            if whole < usable:  # the piece of a segment holds the first channels only
-                tdms = TdmsFile.open(Head(file, whole or usable))
             recording = _own(path, tdms, options, notes)
         else:
             recording = assemble(path, _foreign(path, tdms, options, notes), options)
-        properties = {key: str(value) for key, value in tdms.properties.items() if key != stored.FORMAT_KEY}
+        ours = (stored.FORMAT_KEY, stored.FINISHED_KEY)
+        properties = {key: str(value) for key, value in tdms.properties.items() if key not in ours}
         return replace(recording, properties=properties, close=stack.pop_all().close)
+
+
+def _open_sound_part(file: BinaryIO, size: int, progress: Progress) -> tuple[Any, bool]:
+    """The file as far as it can be trusted, and whether that is the whole of it."""
+    ends = find_ends(file, size, progress)
+    if not ends.usable:
+        raise Refusal(_NO_SAMPLES)
+    # Given a file and not a path, npTDMS passes over an index file, which may be stale.
+    try:
+        tdms = TdmsFile.open(Head(file, ends.usable))
+    except Exception:
+        if not ends.before_last:
+            raise
+        ends = Ends(ends.before_last, ends.before_last, ends.before_last)
+        tdms = TdmsFile.open(Head(file, ends.usable))
+    if stored.FORMAT_KEY not in tdms.properties:
+        return tdms, ends.whole == size
+    stored.check_format(tdms.properties[stored.FORMAT_KEY])
+    if tdms.properties.get(stored.FINISHED_KEY):
+        return tdms, True
+    # A piece of a segment holds the first channels only, and zeros at the end may be those of a power cut.
+    file.seek(max(ends.whole - 1, 0))
+    end = ends.whole if any(file.read(1)) else ends.before_last
+    if not end:
+        raise Refusal(_NO_SAMPLES)
+    return tdms if end == ends.usable else TdmsFile.open(Head(file, end)), False
 
 
 def _own(path: Path, tdms: Any, options: ReadOptions, notes: list[str]) -> Recording:
@@ -58,7 +76,7 @@ def _own(path: Path, tdms: Any, options: ReadOptions, notes: list[str]) -> Recor
     check_channels(len(found))
     length = min(map(len, found), default=0)
     if not length:
-        raise Refusal("the recording was cut short before its first sample. Record it again.")
+        raise Refusal(_NO_SAMPLES)
     rate = settle_rate(_rate(found[0]), options, notes)
     marks = {int(value) for key, value in group.properties.items() if key.startswith(stored.GAP_PREFIX)}
     gaps = tuple(sorted(gap for gap in marks if 0 < gap < length))

@@ -5,7 +5,7 @@ npTDMS gives up on a file that ends in the zeros of a power cut, and keeps an ob
 
 import io
 import struct
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from daq import limits
 from daq.files.failure import Refusal
@@ -44,8 +44,18 @@ class Head(io.RawIOBase):
         return self._file.tell()
 
 
-def sound_length(file: BinaryIO, size: int, progress: Progress) -> tuple[int, int]:
-    """Where the last whole segment ends, and where the one that was cut short does."""
+class Ends(NamedTuple):
+    """Offsets in the file."""
+
+    usable: int
+    """After the last segment, even if its samples are cut short."""
+    whole: int
+    """After the last whole segment."""
+    before_last: int
+    """Where that one starts."""
+
+
+def find_ends(file: BinaryIO, size: int, progress: Progress) -> Ends:
     position = segments = objects = entries = metadata = previous = 0
     while position < size:
         file.seek(position)
@@ -55,27 +65,25 @@ def sound_length(file: BinaryIO, size: int, progress: Progress) -> tuple[int, in
                 raise Refusal(
                     "this is not a TDMS file, or it is only the index of one. Copy the .tdms file again."
                 )
-            if lead_in.strip(b"\0") or len(lead_in) < _LEAD_IN:
-                return position, position
-            return previous, previous  # the zeros of a power cut may have begun inside the last segment
+            return Ends(position, position, previous)
         if len(lead_in) < _LEAD_IN:
-            return position, position
+            return Ends(position, position, previous)
         contents = int.from_bytes(lead_in[4:8], "little")
         order = ">" if contents & _BIG_ENDIAN else "<"
         length, metadata_length = struct.unpack(f"{order}QQ", lead_in[12:_LEAD_IN])
         if position + _LEAD_IN + metadata_length > size or metadata_length > length:
-            return position, position
+            return Ends(position, position, previous)
         if contents & _HAS_METADATA and metadata_length >= 4:
             (listed,) = struct.unpack(f"{order}I", lead_in[_LEAD_IN:])
             objects = listed if contents & _NEW_OBJECT_LIST else max(objects, listed)
         segments, entries, metadata = segments + 1, entries + objects, metadata + metadata_length
         _check(segments, objects, entries, metadata)
         if position + _LEAD_IN + length > size:
-            return position, size
+            return Ends(size, position, previous)
         previous, position = position, position + _LEAD_IN + length
         if segments % 1000 == 0:
             progress(0.2 * position / size)
-    return size, size
+    return Ends(size, size, previous)
 
 
 def _check(segments: int, objects: int, entries: int, metadata: int) -> None:

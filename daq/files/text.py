@@ -34,6 +34,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         parser = _Parser(layout, delimiter, decimal)
         for text, fraction in chain(first, batches):
             parser.feed(text)
+            parser.grid.check_size(fraction)
             progress(fraction)
     return assemble(path, parser.grid.sheet(), options)
 
@@ -63,6 +64,8 @@ class _Parser:
 
     def _add(self, lines: list[str], first: int) -> None:
         body = "\n".join(lines)
+        if not body.strip():
+            lines = lines[:1]
         if self._decimal is None and ("." in body or (self._delimiter != "," and "," in body) or '"' in body):
             marked = ((n, cells) for n, cells in self._rows(lines, first) if cells)
             self._decimal = find_decimal(islice(self._with_marks(marked), 500), self._delimiter)

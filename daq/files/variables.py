@@ -1,6 +1,7 @@
 """Finds the signals, the time and the rate among the named arrays of a MAT or NumPy file."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from daq.files.assemble import Sheet
 from daq.files.failure import Refusal, check_channels, check_values, excerpt
-from daq.files.options import choose
+from daq.files.options import ambiguous, choose
 from daq.files.roles import Column
 
 Variables = Mapping[str, NDArray[Any]]
@@ -84,6 +85,9 @@ def _shared_struct(names: list[str]) -> str:
 
 def _choose(arrays: Variables, part: str | None) -> tuple[Variables, str]:
     """The arrays of one run, and the struct that was asked for."""
+    runs = _structs_of_runs(arrays)
+    if len(runs) > 1 and part not in arrays:
+        part = runs[choose(runs, part, "variable")]
     scope = f"{part}." if any(name.startswith(f"{part}.") for name in arrays) else ""
     if scope:
         arrays, part = {name: value for name, value in arrays.items() if name.startswith(scope)}, None
@@ -93,10 +97,9 @@ def _choose(arrays: Variables, part: str | None) -> tuple[Variables, str]:
         shortest = min(max(len(arrays[name]) for name in names), _SETTINGS_LENGTH)
         names = [name for name in names if len(arrays[name]) >= shortest]
         matrices = sum(arrays[name].shape[1] > 1 for name in names)
-        if len({len(arrays[name]) for name in names}) == 1 and matrices <= 1:
-            names_of_run = names
-        else:
-            choose(names, None, "variable")
+        if len({len(arrays[name]) for name in names}) > 1 or matrices > 1:
+            raise ambiguous(names, "variable")
+        names_of_run = names
     else:
         name = names[choose(names, part, "variable")]
         vectors = [each for each in names if arrays[each].shape == (len(arrays[name]), 1)]
@@ -104,6 +107,15 @@ def _choose(arrays: Variables, part: str | None) -> tuple[Variables, str]:
     length = len(arrays[names_of_run[0]])
     wanted = {*names_of_run, *(name for name in times if len(arrays[name]) == length)}
     return {name: value for name, value in arrays.items() if name in wanted}, scope
+
+
+def _structs_of_runs(arrays: Variables) -> list[str]:
+    """The structs that hold signals, if any holds several. Structs of one signal each are channels."""
+    widths: Counter[str] = Counter()
+    for name, matrix in arrays.items():
+        if "." in name and len(matrix) >= _SETTINGS_LENGTH and not _TIME.fullmatch(_leaf(name)):
+            widths[name.partition(".")[0]] += matrix.shape[1]
+    return list(widths) if max(widths.values(), default=0) > 1 else []
 
 
 def _strings(variables: Variables, pattern: re.Pattern[str], count: int) -> list[str]:

@@ -33,9 +33,12 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
         file.seek(0)
         sound = stack.enter_context(soundfile.SoundFile(_Seekable(file)))
         check_channels(sound.channels)
-        if not sound.frames:
+        length = sound.frames
+        if description and not description[stored.FINISHED_KEY]:
+            length, cut_short = _before_zeros(sound), True
+        if not length:
             raise Refusal("there are no samples in the file. Record it again.")
-        notes = ["The recording was cut short; its sound part was read."] if cut_short else []
+        notes = [stored.CUT_SHORT] if cut_short else []
         rate = settle_rate(float(description.get("rate", sound.samplerate)), options, notes)
         if description:
             channels = tuple(map(stored.restore, description["channels"]))
@@ -45,10 +48,10 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
             full_scale = (-1.0, 1.0) if sound.subtype.startswith("PCM") else None
             channels = tuple(Channel(str(row + 1), full_scale=full_scale) for row in range(sound.channels))
         signals = tuple(
-            LazySignal(path, channel.name, sound.frames, partial(_fetch, sound, row))
+            LazySignal(path, channel.name, length, partial(_fetch, sound, row))
             for row, channel in enumerate(channels)
         )
-        gaps = tuple(sorted({int(gap) for gap in description.get("gaps", ()) if 0 < gap < sound.frames}))
+        gaps = tuple(sorted({int(gap) for gap in description.get("gaps", ()) if 0 < gap < length}))
         return Recording(
             path,
             channels,
@@ -80,6 +83,16 @@ def _fetch(sound: Any, row: int, start: int, stop: int) -> NDArray[np.float64]:
     sound.seek(start)
     sizes = (min(_FRAMES_A_READ, stop - at) for at in range(start, stop, _FRAMES_A_READ))
     return np.concatenate([sound.read(size, always_2d=True)[:, row].copy() for size in sizes])
+
+
+def _before_zeros(sound: Any) -> int:
+    """The length without the zeros that a power cut leaves, and the frame in which they began."""
+    for stop in range(sound.frames, 0, -_FRAMES_A_READ):
+        start = sound.seek(max(0, stop - _FRAMES_A_READ))
+        live = np.flatnonzero(sound.read(stop - start, always_2d=True).any(axis=1))
+        if len(live):
+            return int(start + live[-1])
+    return 0
 
 
 def _survey(file: BinaryIO, size: int) -> tuple[dict[str, Any], bool]:

@@ -85,6 +85,8 @@ class Writer:
             with self._writing():
                 self._flush()
                 self._sync()
+                self._encoder.finish()
+                self._sync()
                 self._file.close()
 
     def __enter__(self) -> Self:
