@@ -1,4 +1,4 @@
-"""The far end of a serial port: a pseudo-terminal, or a loopback socket where the system has none."""
+"""The far end of a serial port: a pseudo-terminal, or a loopback socket where none will do."""
 
 import os
 import socket
@@ -9,7 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-HAS_PTY = sys.platform != "win32"
+# Windows has none, and those of macOS may refuse the call with which pyserial sets 500,000 baud.
+HAS_PTY = sys.platform == "linux"
 
 
 class Wire(Protocol):

@@ -84,6 +84,16 @@ def test_the_drawn_tach_crosses_half_height_at_each_captured_time(spacings, high
     assert crossings(np.concatenate(parts)) == pytest.approx(edges, abs=1e-9)
 
 
+@given(st.lists(st.floats(0, 200), max_size=30), st.booleans())
+def test_any_edges_in_any_order_draw_a_signal_between_the_two_levels(times, high):
+    trace = TachTrace(high)
+    for time in times:
+        trace.turn_over(time)
+    volts = trace.draw(0, 400)
+    assert -1e-9 <= volts.min() <= volts.max() <= 5 + 1e-9
+    assert volts[-1] == pytest.approx(5 * (high ^ len(times) % 2))
+
+
 def test_a_short_bouncing_pulse_keeps_its_first_edge_and_its_full_height():
     trace = TachTrace(False)
     for time in (10.3, 10.35, 10.5, 10.6):

@@ -1,4 +1,5 @@
 import errno
+import threading
 import time
 
 import pytest
@@ -80,6 +81,8 @@ def test_ports_are_listed_by_their_vendor_and_none_is_opened(monkeypatch):
 def test_a_reader_that_stays_away_gets_what_was_held_and_then_an_error(monkeypatch):
     now = [0.0]
     monkeypatch.setattr(port, "host_clock", lambda name: lambda: now[0])
+    waiting, wait_for_room = threading.Event(), port.Port._wait_for_room
+    monkeypatch.setattr(port.Port, "_wait_for_room", lambda *given: (waiting.set(), wait_for_room(*given)))
     echo = port.Port("loop://", 115_200)
     try:
         for held, now[0] in enumerate((0.0, 11.0), 1):
@@ -88,7 +91,7 @@ def test_a_reader_that_stays_away_gets_what_was_held_and_then_an_error(monkeypat
             while len(echo._chunks) < held:
                 assert time.monotonic() < deadline
                 time.sleep(0.005)
-        time.sleep(0.05)
+        assert waiting.wait(30)
         now[0] = 20.0
         assert [echo.read(30).data, echo.read(30).data] == [b"x", b"x"]
         with pytest.raises(DeviceError, match=r"fell behind.*samples were lost"):
