@@ -11,6 +11,7 @@ from dsp import notices
 from dsp.baseband import to_baseband
 from dsp.clipping import is_clipped
 from dsp.errors import SignalError
+from dsp.extremes import find_extremes
 from dsp.peak_search import find_1x
 from dsp.reading import Notice
 from dsp.samples import Floats, Signal, as_channels, require_rate
@@ -52,16 +53,16 @@ def measure_amplitude(
     if not len(names) == len(limits) == len(corners) == len(signals):
         raise SignalError(f"Give a name, a range and an AC corner for each of the {len(signals)} channels.")
     _require_usable(signals, rate, nameplate_rpm)
-    band = to_baseband(signals, names, rate, nameplate_rpm / 60)
-    live = np.flatnonzero([each.high > each.low for each in band.extremes])
+    extremes = [find_extremes(signal, name) for signal, name in zip(signals, names, strict=True)]
+    live = np.flatnonzero([each.high > each.low for each in extremes])
     if not len(live):
         raise SignalError("The signal never changes. Check the sensor, its cable and its power supply.")
 
     amplitudes, u95 = np.zeros(len(signals)), np.zeros(len(signals))
-    found = find_1x(band, live)
+    found = find_1x(to_baseband([signals[row] for row in live], rate, nameplate_rpm / 60))
     hz, amplitudes[live], u95[live], warnings = found.hz, found.amplitudes, found.u95, list(found.warnings)
     for row, name in enumerate(names):
-        if is_clipped(signals[row], band.extremes[row], limits[row]):
+        if is_clipped(signals[row], extremes[row], limits[row]):
             warnings.append(notices.clipped(name, row))
         if row not in live:
             warnings.append(notices.dead(name, row))

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.samples import CHUNK, Complexes, Floats, Signal, not_a_number, read
-from dsp.thinning import Extremes
+from dsp.samples import CHUNK, Complexes, Floats, Signal, read
 
 KERNEL_TURNS = 6
 # With this shape the band is flat to 0.2 % within 0.1 orders of the centre, and 55 dB down from 0.8 orders.
@@ -25,7 +24,6 @@ class Baseband:
     step_s: float
     rms: Floats
     """Of each whole signal, knocks aside."""
-    extremes: tuple[Extremes, ...]
 
     def hz(self, cycles_a_step: float) -> float:
         return self.centre_hz + cycles_a_step / self.step_s
@@ -34,7 +32,7 @@ class Baseband:
         return (hz - self.centre_hz) * self.step_s
 
 
-def to_baseband(signals: Sequence[Signal], names: Sequence[str], rate: float, centre_hz: float) -> Baseband:
+def to_baseband(signals: Sequence[Signal], rate: float, centre_hz: float) -> Baseband:
     step = round(rate / centre_hz)
     taps = np.arange(KERNEL_TURNS * step)
     window = np.kaiser(len(taps), _KAISER_BETA)
@@ -48,29 +46,19 @@ def to_baseband(signals: Sequence[Signal], names: Sequence[str], rate: float, ce
     blocks = len(signals[0]) // step
     count = blocks - KERNEL_TURNS + 1
     values, spreads = np.zeros((len(signals), count), dtype=complex), np.empty((len(signals), blocks))
-    extremes = []
     at_once = max(CHUNK // step, 1)
     for row, signal in enumerate(signals):
-        sums, lows, highs = np.empty((blocks, 2 * KERNEL_TURNS)), [], []
+        sums = np.empty((blocks, 2 * KERNEL_TURNS))
         for first in range(0, blocks, at_once):
             last = min(first + at_once, blocks)
-            span = (first * step, last * step)
-            samples = read(signal, *span).reshape(-1, step)
-            if not np.isfinite(samples).all():
-                raise not_a_number(names[row], samples.ravel(), span[0])
-            lows.append((float(samples.min()), span))
-            highs.append((float(samples.max()), span))
+            samples = read(signal, first * step, last * step).reshape(-1, step)
             sums[first:last], spreads[row, first:last] = samples @ parts, samples.std(axis=1)
-        (low, low_in), (high, high_in) = min(lows), max(highs)
-        extremes.append(Extremes(low, high, low_in, high_in))
         for part in range(KERNEL_TURNS):
             values[row] += (
                 sums[part : part + count, part] + 1j * sums[part : part + count, KERNEL_TURNS + part]
             )
     values *= np.exp(-1j * math.tau * centre_hz * step / rate * np.arange(count))
-    return Baseband(
-        values, _weights(spreads), centre_hz, step / rate, np.median(spreads, axis=1), tuple(extremes)
-    )
+    return Baseband(values, _weights(spreads), centre_hz, step / rate, np.median(spreads, axis=1))
 
 
 def _weights(spreads: Floats) -> Floats:

@@ -1,14 +1,17 @@
 """Run-up and coast-down: 1X against speed, the critical speeds, and the slow-roll vector."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from dsp.clipping import is_clipped
 from dsp.criticals import Critical, Curves, find_criticals, resonance_at_top
 from dsp.errors import SignalError
+from dsp.extremes import find_extremes
+from dsp.notices import clipped, dead
 from dsp.reading import Notice
 from dsp.samples import Floats, Signal, as_channels
 from dsp.sweep import Leg, find_legs
@@ -18,7 +21,7 @@ from dsp.units import Quantity
 NEAR = 0.15
 """How close to a critical, as a share of it, a balancing speed draws a warning."""
 
-# Shares of the first critical, or of the top speed: a slow roll reaches the first, and is fitted up to the second.
+# Shares of the first critical, or of the top speed: how low a slow roll is, and how far it is fitted.
 _SLOW_ROLL, _SLOW_ROLL_FIT = 0.25, 0.4
 # The power of speed that takes an unbalance response to mobility; the middle one where the sensor is unknown.
 _POWERS = {"displacement": 1.0, "velocity": 2.0, "acceleration": 3.0, None: 2.0}
@@ -61,23 +64,32 @@ def bode(
     *,
     quantities: Sequence[Quantity | None] | None = None,
     edge: str = "auto",
+    full_scale: Sequence[tuple[float, float] | None] | None = None,
+    delay_s: Sequence[float] | None = None,
+    highpass_hz: Sequence[float] | None = None,
+    names: Sequence[str] | None = None,
 ) -> Bode:
-    """`vibration` is channels × samples, and `quantities` says what each responds to, where that is known."""
+    """`quantities` says what each channel responds to, where that is known. The rest are as for `measure`."""
     signals = as_channels(vibration)
     kinds = [None] * len(signals) if quantities is None else list(quantities)
     if len(kinds) != len(signals) or not set(kinds) <= set(_POWERS):
         raise SignalError("Give each channel's quantity: acceleration, velocity, displacement or None.")
+    if any(
+        each is not None and len(each) != len(signals) for each in (full_scale, delay_s, highpass_hz, names)
+    ):
+        raise SignalError(f"Give a range, delay, AC corner and name for each of the {len(signals)} channels.")
     if any(len(signal) != len(tach) for signal in signals):
         raise SignalError("The tach and the vibration differ in length. Record them together.")
     turns = find_turns(tach, rate, edge)
-    legs = find_legs(signals, turns)
+    faults = list(_channel_faults(signals, names, full_scale))
+    legs = tuple(_without_input(leg, delay_s, highpass_hz) for leg in find_legs(signals, turns))
     swept = [leg for leg in legs if leg.direction != "steady"]
     top = max(float(leg.rpm.max()) for leg in legs)
     powers = np.array([_POWERS[kind] for kind in kinds])
 
     # Runout can hide a peak, and how slow a slow roll must be depends on the first peak.
     rolls: tuple[SlowRoll | None, ...] = (None,) * len(signals)
-    for _ in range(2):
+    for _ in range(3):
         criticals = find_criticals(_curves(swept, powers, rolls))
         rolls = _slow_rolls(swept, kinds, criticals[0].rpm if criticals else top)
         if not any(rolls):
@@ -86,7 +98,7 @@ def bode(
     at_top = next(filter(None, map(resonance_at_top, highest)), None)
     if at_top and any(abs(critical.rpm / at_top - 1) < 0.12 for critical in criticals):
         at_top = None
-    return Bode(legs, criticals, rolls, at_top, turns.edge, _warnings(turns, bool(swept), at_top))
+    return Bode(legs, criticals, rolls, at_top, turns.edge, (*_warnings(turns, bool(swept), at_top), *faults))
 
 
 def near_critical(criticals_rpm: Sequence[float], rpm: float) -> Notice | None:
@@ -95,11 +107,33 @@ def near_critical(criticals_rpm: Sequence[float], rpm: float) -> Notice | None:
         return None
     return Notice(
         "near-critical",
-        f"{rpm:.0f} rpm is within {max(abs(rpm / nearest - 1), 0.01):.0%} of the critical at {nearest:.0f} rpm, "
-        "where a small change of speed moves the amplitude and phase a lot. If you can, balance below "
-        f"{nearest * (1 - NEAR):.0f} or above {nearest * (1 + NEAR):.0f} rpm; if not, use a lighter trial mass "
-        "and hold exactly the same speed in every run.",
+        f"{rpm:.0f} rpm is near the critical at {nearest:.0f} rpm, where a small change of speed moves the "
+        f"amplitude and phase a lot. If you can, balance below {nearest * (1 - NEAR):.0f} or above "
+        f"{nearest * (1 + NEAR):.0f} rpm; if not, use a lighter trial mass and hold the same speed in "
+        "every run.",
     )
+
+
+def _channel_faults(
+    signals: Sequence[Signal],
+    names: Sequence[str] | None,
+    full_scale: Sequence[tuple[float, float] | None] | None,
+) -> Iterator[Notice]:
+    for row, signal in enumerate(signals):
+        name = f"channel {row + 1}" if names is None else names[row]
+        extremes = find_extremes(signal, name)
+        if is_clipped(signal, extremes, None if full_scale is None else full_scale[row]):
+            yield clipped(name, row)
+        elif extremes.low == extremes.high:
+            yield dead(name, row)
+
+
+def _without_input(leg: Leg, delay_s: Sequence[float] | None, highpass_hz: Sequence[float] | None) -> Leg:
+    """A late sample and an AC coupling both make the signal seem to come early."""
+    hz = leg.rpm / 60
+    undo = np.exp(1j * math.tau * np.outer([0.0] if delay_s is None else delay_s, hz))
+    undo = undo * (1 + 1j * np.outer([0.0] if highpass_hz is None else highpass_hz, 1 / hz))
+    return replace(leg, vectors=leg.vectors * undo, u95=leg.u95 * np.abs(undo))
 
 
 def _curves(legs: Sequence[Leg], powers: Floats, rolls: Sequence[SlowRoll | None]) -> list[Curves]:
@@ -114,7 +148,7 @@ def _slow_rolls(
 
 
 def _slow_roll(legs: Sequence[Leg], row: int, kind: Quantity | None, first_rpm: float) -> SlowRoll | None:
-    """Well below the first critical a probe reads runout + b·r²/(1 − r²), which is fitted and taken to zero speed."""
+    """At a share r of the first critical a probe reads runout + b·r²/(1 − r²), which is fitted."""
     rpm, turns = np.concatenate([leg.rpm for leg in legs]), np.concatenate([leg.turns for leg in legs])
     slow = rpm <= _SLOW_ROLL_FIT * first_rpm
     if kind not in ("displacement", None) or rpm.min() > _SLOW_ROLL * first_rpm or slow.sum() < 4:
@@ -148,16 +182,17 @@ def _warnings(turns: Turns, swept: bool, at_top: float | None) -> tuple[Notice, 
         notices.append(
             Notice(
                 "near-critical",
-                f"The 1X climbs into a resonance at about {at_top:.0f} rpm, which the record does not get past. "
-                "If it is safe, record from a higher speed to place it.",
+                f"The 1X climbs into a resonance at about {at_top:.0f} rpm, which the record does not get "
+                "past. If it is safe, record from a higher speed to place it.",
             )
         )
     if turns.missed + turns.extra + turns.outside > 0.05 * turns.revolutions + 4:
         notices.append(
             Notice(
                 "tach-irregular",
-                f"The tach missed {turns.missed} turns and gave {turns.extra} stray pulses, and {turns.outside} "
-                "more could not be followed, so part of the sweep may be left out. Check its aim and its tape.",
+                f"The tach missed {turns.missed} turns and gave {turns.extra} stray pulses, and "
+                f"{turns.outside} more could not be followed, so part of the sweep may be left out. Check "
+                "its aim and its tape.",
             )
         )
     return tuple(notices)

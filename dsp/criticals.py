@@ -12,9 +12,8 @@ from dsp.sweep import Leg
 # A lone mode turns 41° on each side of its peak before it falls to this share of it.
 _FLANK = 0.75
 _LEAST_TURN_DEG, _LEAST_SIDE_TURN_DEG, _MOST_TURN_DEG = 45.0, 10.0, 220.0
+_APPROACH = 6
 _LEAST_HEIGHT = 0.08
-# Modes that nearly cancel in a blend leave peaks of other shapes, so there a peak must be a clean one.
-_BLEND_IMPURITY = 0.05
 _SAME_LEG_SPREAD = 1.07
 # A swept resonance peaks late: above its speed on the way up, and below it on the way down.
 _MOST_SWEEP_LAG = 1.22
@@ -33,7 +32,7 @@ class Critical:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """A leg in rising order of speed, as the velocity for a unit force, in which a mode peaks at its own speed."""
+    """A leg in rising order of speed, as velocity for a unit force, where a mode peaks at its own speed."""
 
     leg: Leg
     log_rpm: Floats
@@ -57,7 +56,7 @@ class Curves:
 
 
 def _blends(mobility: Complexes) -> Floats:
-    """The principal components of the channels: for the two ends of a rotor, about their sum and difference."""
+    """The channels' principal components: for the two ends of a rotor, about their sum and difference."""
     sizes = np.linalg.norm(mobility, axis=1)
     live = sizes > 0
     if live.sum() < 2:
@@ -91,7 +90,7 @@ class _Peak:
         """Its height, as a share of the highest of its channel: channels may differ in unit."""
         sizes = np.abs(self.curves.vectors[self.channel])
         sure = np.abs(self.curves.mobility[self.channel]) - 3 * self.curves.doubt[self.channel]
-        return float(max(sizes[self.top] / sizes.max(), sure[self.top] / max(sure.max(), 1e-300)))
+        return float(max(sizes[self.top] / sizes.max(), sure[self.top] / max(sure.max(), _height(self))))
 
 
 def find_criticals(legs: Sequence[Curves]) -> tuple[Critical, ...]:
@@ -139,10 +138,19 @@ def _one_for_each_mode(curves: Curves) -> list[_Peak]:
     peaks = [peak for channel in range(len(curves.mobility)) for peak in _peaks(curves, channel)]
     kept: list[_Peak] = []
     for peak in sorted(peaks, key=_impurity):
-        reaches = ((each, max(math.log(_SAME_LEG_SPREAD), (each.width + peak.width) / 4)) for each in kept)
-        if all(abs(each.log_rpm - peak.log_rpm) > reach for each, reach in reaches):
+        if not any(_overlap(peak, each) for each in kept):
             kept.append(peak)
     return kept
+
+
+def _overlap(one: _Peak, other: _Peak) -> bool:
+    apart, widths = abs(one.log_rpm - other.log_rpm), one.width + other.width
+    if apart <= max(math.log(_SAME_LEG_SPREAD), widths / 4):
+        return True
+    # The background of a blend can push a mode's peak some way off, but leaves its shape as it was.
+    shapes = np.array([_shape(one), _shape(other)])
+    alike = abs(shapes[0] @ shapes[1]) > 0.95 * np.linalg.norm(shapes, axis=1).prod()
+    return bool(alike and apart < widths and max(one.channel, other.channel) >= one.curves.channels)
 
 
 def _impurity(peak: _Peak) -> float:
@@ -159,20 +167,39 @@ def _height(peak: _Peak) -> float:
 
 
 def _peaks(curves: Curves, channel: int) -> Iterator[_Peak]:
-    size, doubt = np.abs(curves.mobility[channel]), curves.doubt[channel]
-    tops = np.flatnonzero((size[1:-1] >= size[:-2]) & (size[1:-1] > size[2:]) & (size > 3 * doubt)[1:-1]) + 1
-    for top in tops.tolist():
+    size = np.abs(curves.mobility[channel])
+    for top in (np.flatnonzero((size[1:-1] >= size[:-2]) & (size[1:-1] > size[2:])) + 1).tolist():
+        doubt = curves.doubt[channel]
+        if entered := _is_cleanly_entered(curves, channel, top):
+            # A lightly damped mode rings on after its peak, which would pass for noise.
+            doubt = np.minimum(doubt, size[top] / 12)
         fallen = np.flatnonzero(
             (size < _FLANK * size[top]) & (size[top] - size > np.hypot(doubt, doubt[top]))
         )
-        if not len(fallen) or not fallen[0] < top < fallen[-1]:
+        if size[top] <= 3 * doubt[top] or not len(fallen) or not fallen[0] < top < fallen[-1]:
             continue
         below, above = int(fallen[fallen < top][-1]), int(fallen[fallen > top][0])
-        if size[below:above].max() > size[top]:
+        if size[below:above].max() > size[top] or (not entered and (size <= doubt)[below : above + 1].any()):
             continue
         peak = _Peak(curves, channel, below, top, above, *_centre(curves.log_rpm, size, below, top, above))
-        if _phase_turns(peak) and peak.prominence > _LEAST_HEIGHT and not _is_beat(peak):
-            yield from [peak] if channel < curves.channels or _impurity(peak) < _BLEND_IMPURITY else []
+        is_real = (entered or not _is_beat(peak)) and (channel < curves.channels or _is_in_channels(peak))
+        if is_real and _phase_turns(peak, entered) and peak.prominence > _LEAST_HEIGHT and not _is_tone(peak):
+            yield peak
+
+
+def _is_cleanly_entered(curves: Curves, channel: int, top: int) -> bool:
+    """Whether amplitude and phase both move as a mode's do, at every step on the way in to the peak."""
+    sense = 1 if curves.leg.direction == "up" else -1
+    steps = top + sense * np.arange(-_APPROACH, 1)
+    if not 0 <= steps[0] < len(curves.log_rpm):
+        return False
+    way_in = curves.mobility[channel, steps]
+    turning = sense * np.angle(way_in[1:] * way_in[:-1].conj())
+    rising = (np.diff(np.abs(way_in)) > 0).all() and abs(way_in[0]) < 0.6 * abs(way_in[-1])
+    earlier = sense * (curves.log_rpm[steps[0]] - curves.log_rpm)
+    sizes = np.abs(curves.vectors[channel])
+    first = (sizes[(earlier > 0) & (earlier < 0.25)] < 0.6 * sizes[top]).all()
+    return bool(first and rising and (turning > 0).all() and (turning < math.pi / 2).all())
 
 
 def _centre(log_rpm: Floats, size: Floats, below: int, top: int, above: int) -> tuple[float, float]:
@@ -184,15 +211,14 @@ def _centre(log_rpm: Floats, size: Floats, below: int, top: int, above: int) -> 
     return float(np.average(fine, weights=cap**2)), max(float(np.ptp(fine[cap > 0])), 1e-3)
 
 
-def _phase_turns(peak: _Peak) -> bool:
+def _phase_turns(peak: _Peak, may_ring: bool) -> bool:
     span = slice(peak.below, peak.above + 1)
     vectors = peak.curves.mobility[peak.channel, span]
-    if (np.abs(vectors) <= peak.curves.doubt[peak.channel, span]).any():
-        return False
     lag = np.degrees(np.unwrap(np.angle(vectors)))
     before, after = lag[peak.top - peak.below] - lag[0], lag[-1] - lag[peak.top - peak.below]
     return bool(
-        min(before, after) > _LEAST_SIDE_TURN_DEG and _LEAST_TURN_DEG < before + after < _MOST_TURN_DEG
+        min(before, after) > _LEAST_SIDE_TURN_DEG
+        and _LEAST_TURN_DEG < before + after < (math.inf if may_ring else _MOST_TURN_DEG)
     )
 
 
@@ -208,6 +234,29 @@ def _is_beat(peak: _Peak) -> bool:
     near = np.abs(curves.log_rpm - peak.log_rpm) < 4 * peak.width
     near[peak.below : peak.above + 1] = False
     return bool((np.abs(curves.mobility[peak.channel, near]) > 0.85 * _height(peak)).any())
+
+
+def _is_tone(peak: _Peak) -> bool:
+    """As the speed nears a steady tone, such as hum, the phase turns the wrong way, unlike a mode's."""
+    curves = peak.curves
+    sense = 1 if curves.leg.direction == "up" else -1
+    earlier = sense * (curves.log_rpm[peak.top] - curves.log_rpm)
+    way_in = curves.vectors[peak.channel, (earlier >= 0) & (earlier < max(3 * peak.width, 0.12))]
+    strong = np.minimum(np.abs(way_in[1:]), np.abs(way_in[:-1])) > 0.5 * abs(
+        curves.vectors[peak.channel, peak.top]
+    )
+    lag = np.cumsum(np.append(0, np.angle(way_in[1:] * way_in[:-1].conj(), deg=True) * strong))
+    return bool((np.maximum.accumulate(lag) - lag).max() > _LEAST_TURN_DEG)
+
+
+def _is_in_channels(peak: _Peak) -> bool:
+    """Curves that cancel in a blend can leave a peak. At a mode, the channels' own vectors move fastest."""
+    curves = peak.curves
+    along = np.array(_shape(peak)) @ curves.mobility[: curves.channels]
+    ends = np.interp(peak.log_rpm + peak.width * np.array([-0.9, -0.3, 0.3, 0.9]), curves.log_rpm, along)
+    before, across, after = np.abs(np.diff(ends))
+    inside = curves.log_rpm[0] < peak.log_rpm - 0.7 * peak.width < curves.log_rpm[-1] - 1.4 * peak.width
+    return bool(inside and across > max(before, after))
 
 
 def _is_same_mode(one: _Peak, other: _Peak) -> bool:

@@ -28,11 +28,11 @@ _END_TO_END_SLACK_DEG = 40.0
 _QUIET = 1 / 3
 
 _REMEDIES: dict[Cause, str] = {
-    "other-vibration": "Look at the spectrum for the rest (bearings, belts, flow, a neighbour), and mend that.",
-    "misalignment": "Check the coupling's alignment, and for a bent shaft or a cocked bearing, before balancing.",
+    "other-vibration": "Find the rest in the spectrum (bearings, belts, flow, a neighbour), and mend that.",
+    "misalignment": "Before balancing, check the alignment, and for a bent shaft or a cocked bearing.",
     "looseness": "Tighten the feet and bearing housings, and check the fits and the hub, before balancing.",
     "resonance": "Record a coast-down to confirm it. Stiffen the support or change the speed if you can.",
-    "directional": "Check for a soft or loose foot, an eccentric pulley, or a resonance (record a coast-down).",
+    "directional": "Check for a soft or loose foot or an eccentric pulley, and record a coast-down.",
 }
 
 
@@ -77,7 +77,7 @@ class Diagnosis:
     """The checks that were made and found nothing."""
     unchecked: tuple[Unchecked, ...]
     worst: Point | None
-    """The radial sensor with the highest overall level: its `levels` give the most that balancing can gain."""
+    """The radial sensor with the highest overall level, whose `levels` say what balancing can gain."""
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -136,7 +136,7 @@ def _share(measured: Sequence[tuple[Point, Levels]]) -> _Outcome:
 
 
 def _harmonics(measured: Sequence[tuple[Point, Levels]]) -> _Outcome:
-    """Against the machine's largest 1X, since any harmonic looks large at a bearing that happens to be still."""
+    """Against the machine's largest 1X, since any harmonic looks large at a bearing that is nearly still."""
     findings = []
     for group in _by_unit(measured):
         x1 = max(levels.x1 for _, levels in group)
@@ -253,8 +253,8 @@ def _end_to_end(points: Sequence[Point]) -> _Outcome:
         disagreement = _apart_deg(near[0].vector / far[0].vector, near[1].vector / far[1].vector)
         if disagreement > _END_TO_END_SLACK_DEG + _doubt_deg(*near, *far):
             evidence = (
-                f"From {near[0].bearing} to {far[0].bearing}, the phase changes horizontally and vertically by "
-                f"amounts {disagreement:.0f}° apart, which suggests misalignment"
+                f"From {near[0].bearing} to {far[0].bearing}, the phase changes horizontally and vertically "
+                f"by amounts {disagreement:.0f}° apart, which suggests misalignment"
             )
             flipped = ", or a sensor that faces the other way from its partner" if disagreement > 140 else ""
             findings.append(Finding("misalignment", f"{evidence}{flipped}."))

@@ -9,11 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dsp.clipping import is_clipped
 from dsp.errors import SignalError
+from dsp.extremes import find_extremes
 from dsp.notices import check_pulse_count, check_tach
 from dsp.rotation import follow_shaft
 from dsp.samples import Floats, Signal, read, require_rate
 from dsp.tach import FEWEST_TURNS, find_turns
-from dsp.thinning import Extremes
 
 State = Literal["ok", "waiting", "dead", "faint", "clipped", "gap", "no-tach", "tach-irregular"]
 
@@ -119,7 +119,7 @@ def check_tach_signal(
     try:
         notices = [
             *check_pulse_count(turns, nameplate_rpm or None, ()),
-            *check_tach(turns, follow_shaft(turns)),
+            *check_tach(turns, follow_shaft(turns), len(samples)),
         ]
     except SignalError as error:
         return replace(health, state="no-tach", finding=str(error))
@@ -188,8 +188,7 @@ def _gap_remark(probe: bool, gap_volts: float | None) -> _Verdict:
 
 
 def _clipped(samples: Floats, full_scale: tuple[float, float] | None, overloaded: bool) -> _Verdict | None:
-    whole = (0, len(samples))
-    extremes = Extremes(float(samples.min()), float(samples.max()), whole, whole)
+    extremes = find_extremes(samples, "the channel")
     # A converter that rests on one code, and flickers to the next, piles up at an extreme too.
     if overloaded or (len(np.unique(samples)) > 4 and is_clipped(samples, extremes, full_scale)):
         return (
@@ -209,14 +208,17 @@ def _lifeless(samples: Floats, rate: float, rpm: float | None, tiny: bool) -> _V
     if np.ptp(samples) == 0:
         return "dead", "The signal never changes.", _WIRING
     coarse = len(np.unique(samples)) <= 4
-    lines = _lines_hz(samples, rate, rpm)
-    if not len(lines):
+    size = _line_sizes(samples, rate, rpm)
+    lines = _tones(size) * rate / len(samples)
+    # While the speed changes, the 1X is a hill in the spectrum and no line. So is a converter's own drift.
+    has_hill = size[2:].max() > (100 if tiny else 10) * np.median(size)
+    if not len(lines) and not has_hill:
         if rpm and len(samples) / rate * rpm / 60 < 3:
             return _WAITING.state, _WAITING.finding, ""
         if tiny or coarse:
             return "dead", "There is only the converter's own noise.", f"Is the machine running? {_WIRING}"
         return "faint", "There is only noise, with no tone in it.", f"Is the machine running? {_WIRING}"
-    if mains := _hum_hz(lines, rpm):
+    if len(lines) and (mains := _hum_hz(lines, rpm)):
         doubt = "" if rpm else f", unless the machine turns at exactly {60 * mains:.0f} rpm"
         return "dead", f"There is only {mains:g} Hz mains hum{doubt}.", f"{_WIRING} Check its screen too."
     if coarse:
@@ -225,20 +227,24 @@ def _lifeless(samples: Floats, rate: float, rpm: float | None, tiny: bool) -> _V
     return None
 
 
-def _lines_hz(samples: Floats, rate: float, rpm: float | None) -> Floats:
-    """The frequencies of the tones that stand clear of the noise about them, in the range of a machine's."""
+def _line_sizes(samples: Floats, rate: float, rpm: float | None) -> Floats:
+    """The spectrum, over the range of a machine's tones."""
     bin_hz = rate / len(samples)
     top = min(max(2000.0, (rpm or 0) / 40), 0.45 * rate)
     window = np.hanning(len(samples) + 1)[:-1]
     size = np.abs(np.fft.rfft((samples - np.average(samples, weights=window)) * window))
-    size = size[: max(math.ceil(top / bin_hz), 8) + 1]
+    return size[: max(math.ceil(top / bin_hz), 8) + 1]
+
+
+def _tones(size: Floats) -> Floats:
+    """Where tones stand clear of the noise about them, in lines of the spectrum."""
     floor = np.median(sliding_window_view(np.pad(size, 25, mode="reflect"), 51), axis=1)
     floor = np.maximum(floor, 1e-5 * size.max())
     before, middle, after = size[1:-2], size[2:-1], size[3:]
     found = np.flatnonzero((middle >= before) & (middle > after) & (middle**2 > _LINE * floor[2:-1] ** 2))
     # The place of a tone between Hann-windowed lines, exact without noise.
     shifts = 2 * (after - before)[found] / (before + 2 * middle + after)[found]
-    return np.asarray((found + 2 + shifts) * bin_hz)
+    return np.asarray(found + 2 + shifts)
 
 
 def _hum_hz(lines: Floats, rpm: float | None) -> float | None:

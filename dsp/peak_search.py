@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from dsp.baseband import Baseband
 from dsp.health import MAINS_HZ
 from dsp.reading import Notice
-from dsp.samples import Complexes, Floats, Ints
+from dsp.samples import Complexes, Floats
 from dsp.spectrum import student_95
 from dsp.wandering import Tone, fit, power, steady_tone
 
@@ -35,19 +35,19 @@ class Found:
 
 
 class _Search:
-    """The live channels, each scaled so that its noise is 1 a step."""
+    """The channels, each scaled so that its noise is 1 a step."""
 
-    def __init__(self, band: Baseband, rows: Ints) -> None:
+    def __init__(self, band: Baseband) -> None:
         self.band, self.weights = band, band.weights
         self.independent = float(self.weights.sum() ** 2 / (self.weights @ self.weights))
-        frequencies, powers = power(band.values[rows], self.weights)
+        frequencies, powers = power(band.values, self.weights)
         usual = np.median(powers[:, np.abs(frequencies) < 0.25], axis=1) / math.log(2)
         # What lies outside the band comes through its filter at under a thousandth, and is no peak.
-        floor = np.maximum(usual, (3e-4 * band.rms[rows]) ** 2 + 1e-200)
+        floor = np.maximum(usual, (3e-4 * band.rms) ** 2 + 1e-200)
         self.scales = np.sqrt(floor * self.independent)
-        self.values = band.values[rows] / self.scales[:, None]
+        self.values = band.values / self.scales[:, None]
         # Noise passes this once in a few hundred records; the second factor is for a floor from few lines.
-        chances = math.log(300 * len(rows) * self.independent * 4 * SEARCH)
+        chances = math.log(300 * len(band.values) * self.independent * 4 * SEARCH)
         self.least = math.sqrt(chances * (1 + 5 * chances / self.independent) / self.independent)
 
     def hz(self, tone: Tone) -> float:
@@ -75,8 +75,8 @@ class _Search:
         return _size(tone) * math.exp(-0.5 * (slip / _USUAL_SLIP) ** 2)
 
 
-def find_1x(band: Baseband, rows: Ints) -> Found:
-    search = _Search(band, rows)
+def find_1x(band: Baseband) -> Found:
+    search = _Search(band)
     inside = search.searched_peaks(search.values)
     if not inside:
         return _no_peak(search, search.values, _elsewhere(search))
@@ -162,8 +162,8 @@ def _no_peak(search: _Search, values: Complexes, remark: str) -> Found:
     rpm = 60 * search.band.centre_hz
     notice = Notice(
         "weak-signal",
-        f"No 1X stands out of the noise between {rpm * (1 - SEARCH):.0f} and {rpm * (1 + SEARCH):.0f} rpm, so "
-        f"the amplitude is only an upper bound.{remark} Unless the machine is already smooth, check the "
+        f"No 1X stands out of the noise between {rpm * (1 - SEARCH):.0f} and {rpm * (1 + SEARCH):.0f} rpm, "
+        f"so the amplitude is only an upper bound.{remark} Unless the machine is already smooth, check the "
         "nameplate speed (the rotor's, not the motor's) and the sensor, and record for longer.",
     )
     u95 = np.maximum(highest, 2.5 / math.sqrt(search.independent))
@@ -172,7 +172,11 @@ def _no_peak(search: _Search, values: Complexes, remark: str) -> Found:
 
 def _elsewhere(search: _Search) -> str:
     peaks = search.peaks(search.values)
-    return f" There is a peak at {60 * search.band.hz(peaks[0]):.0f} rpm." if peaks else ""
+    if not peaks:
+        return ""
+    return (
+        f" There is a peak at {60 * search.hz(steady_tone(search.values, search.weights, peaks[0])):.0f} rpm."
+    )
 
 
 def _maybe_hum(hz: float, *, taken: bool) -> Notice:
@@ -192,15 +196,15 @@ def _ambiguous(hz: float, rival_hz: float) -> Notice:
     return Notice(
         "beating",
         f"There are peaks at {60 * hz:.0f} and {60 * rival_hz:.0f} rpm, and the first was taken for the 1X. "
-        "Check the speed with a strobe and give it as the nameplate speed, stop the other machine, or fit a tach.",
+        "Give the true speed, from a strobe, as the nameplate speed; or stop the other machine.",
     )
 
 
 def _swinging(swing: float) -> Notice:
     return Notice(
         "beating",
-        f"The 1X swings by {swing:.0%}, as it does beside a machine at nearly the same speed. Record for twice "
-        "as long, or stop the other machine.",
+        f"The 1X swings by {swing:.0%}, as it does beside a machine at nearly the same speed. Record for "
+        "twice as long, or stop the other machine.",
     )
 
 
@@ -210,6 +214,6 @@ def _unsteady(search: _Search, tone: Tone) -> Iterator[Notice]:
     if high - low > _UNSTEADY * high:
         yield Notice(
             "speed-unsteady",
-            f"The speed ranged from {low:.0f} to {high:.0f} rpm. Let the machine settle at one speed and load, "
-            "and measure again.",
+            f"The speed ranged from {low:.0f} to {high:.0f} rpm. Let the machine settle at one speed and "
+            "load, and measure again.",
         )

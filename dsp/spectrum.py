@@ -75,7 +75,7 @@ def spectrum(
             amplitude[hz < lowest] = 0.0
         omega = math.tau * (np.maximum(hz, lowest) if steps > 0 else hz)
         amplitude *= scale(unit.peak, to) * omega ** float(-steps)
-    return Spectrum(hz, amplitude, to or (unit and unit.peak), rate / length, averages)
+    return Spectrum(hz.astype(np.float64), amplitude, to or (unit and unit.peak), rate / length, averages)
 
 
 def overall_velocity(signal: Signal, rate: float, unit: VibrationUnit, rpm: float | None = None) -> Overall:
@@ -125,8 +125,8 @@ def overall(signal: Signal, rate: float, rpm: float | None, *, steps: int = 0, g
 def _band_note(low: float, standard_low: float, high: float, rate: float) -> str:
     if high < 1000:
         return (
-            f"At {rate:.0f} samples a second the overall level stops at {high:.0f} Hz, not 1000 Hz, so it may "
-            "read low. Sample at 2560 a second or more to compare it with a limit."
+            f"At {rate:.0f} samples a second the overall level stops at {high:.0f} Hz, not 1000 Hz, so it "
+            "may read low. Sample at 2560 a second or more to compare it with a limit."
         )
     if low < standard_low or high > 1000:
         return f"The band is {low:.3g}–{high:.0f} Hz, wider than the standard one, so that it holds the 1X."

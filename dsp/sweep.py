@@ -45,11 +45,16 @@ def find_legs(signals: Sequence[Signal], turns: Turns) -> tuple[Leg, ...]:
     marks = turns.every_turn()
     rpm = 120 * turns.rate / (marks[2:] - marks[:-2])
     smooth = _around(np.log(rpm), 5).mean(axis=1)
-    return tuple(
+    legs = tuple(
         _leg(rpm[first : last + 1], smooth[first : last + 1], vectors[:, first : last + 1])
         for first, last in pairwise(_reversals(smooth))
-        if last - first >= 6 or last - first == len(rpm) - 1
+        if last - first >= 6
     )
+    if not legs:
+        raise SignalError(
+            "The speed changes too quickly to be followed. Record a slower run-up or coast-down."
+        )
+    return legs
 
 
 def _around(values: Floats, count: int) -> Floats:

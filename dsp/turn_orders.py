@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsp.errors import SignalError
-from dsp.samples import CHUNK, Complexes, Floats, Signal, not_a_number, read
+from dsp.samples import CHUNK, Complexes, Floats, Ints, Signal, not_a_number, read
 from dsp.tach import Turns
 
 
@@ -22,7 +22,7 @@ def orders_by_turn(
     if any(len(signal) < stop for signal in signals):
         raise SignalError("The tach and the vibration differ in length. Record them together.")
     # Beside the orders: the weight, the sum and the sum of squares.
-    sums = np.zeros((len(signals), len(orders) + 3, turns.revolutions + 2), dtype=complex)
+    sums = np.zeros((len(signals), len(orders) + 3, turns.revolutions + 2), dtype=np.complex128)
     offsets = [read(signal, first, min(first + CHUNK, stop)).mean() for signal in signals]
     slopes = np.gradient(turns.numbers.astype(float), turns.times, edge_order=2)
     for start in range(first, stop, CHUNK // 4):
@@ -41,10 +41,11 @@ def orders_by_turn(
             sums[row][:, turn[cuts]] += np.add.reduceat(terms * (speed - to_next), cuts, axis=1)
             sums[row][:, turn[cuts] + 1] += np.add.reduceat(terms * to_next, cuts, axis=1)
     means = sums[:, :, 1:-2] / sums[:, -3:-2, 1:-2]
-    return means[:, :-3], np.maximum(means[:, -1].real - means[:, -2].real ** 2, 0.0)
+    variance = np.maximum(means[:, -1].real - means[:, -2].real ** 2, 0.0)
+    return np.asarray(means[:, :-3], dtype=np.complex128), variance
 
 
-def _motion(turns: Turns, slopes: Floats, at: np.ndarray) -> tuple[Floats, Floats]:
+def _motion(turns: Turns, slopes: Floats, at: Ints) -> tuple[Floats, Floats]:
     """Turns, and turns a sample, by Hermite cubics through the marks: exact at a steady acceleration."""
     index = np.clip(np.searchsorted(turns.times, at, "right") - 1, 0, len(turns.times) - 2)
     span = turns.times[index + 1] - turns.times[index]

@@ -41,7 +41,7 @@ def power(values: Complexes, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def fit(values: Complexes, weights: Floats, frequency: float, steady: Sequence[float]) -> list[Tone]:
-    """The wandering tone near `frequency`, and then at most one of the `steady` tones, if it earns its place."""
+    """The wandering tone near `frequency`, then one of the `steady` tones if any earns its place."""
     alone = [_follow(values, weights, frequency)]
     pairs = [_beside(values, weights, frequency, each) for each in steady]
     return min(
@@ -55,7 +55,7 @@ def _cost(values: Complexes, weights: Floats, tones: Sequence[Tone]) -> float:
 
 
 def _beside(values: Complexes, weights: Floats, first: float, steady: float) -> list[Tone]:
-    """Fit each to what the other leaves, by turns. The wander takes up half of any error, so this halves it."""
+    """Fit each to what the other leaves, by turns. Each sweep about halves the error."""
     if abs(first - steady) * len(weights) > 1:
         line, start = steady_tone(values - steady_tone(values, weights, first).wave, weights, steady), first
     else:
