@@ -61,6 +61,10 @@ def open_source(spec: str, channels: Sequence[Channel] | None = None, rate: floa
     return _load(BACKENDS[scheme.lower()]).open_source(request)
 
 
+def find_devices(scheme: str) -> list[Device]:
+    return _load(BACKENDS[scheme]).find_devices()
+
+
 def survey() -> list[Survey]:
     """Ask every back end what is plugged in."""
     found = []
@@ -68,7 +72,7 @@ def survey() -> list[Survey]:
         if scheme == "file":
             continue
         try:
-            found.append(Survey(scheme, backend.title, tuple(_load(backend).find_devices())))
+            found.append(Survey(scheme, backend.title, tuple(find_devices(scheme))))
         except SourceError as error:
             found.append(Survey(scheme, backend.title, problem=str(error)))
     return found

@@ -25,7 +25,8 @@ from workflow.errors import JobError
 from workflow.job import Job
 from workflow.live import Live, Window
 from workflow.measuring import Signals, as_run, measure_for, scalings
-from workflow.schema import Planned
+from workflow.schema import Next, Planned
+from workflow.solution import SPEED_TOLERANCE
 from workflow.stream import Stream
 
 _UPDATE_S = 0.3
@@ -33,6 +34,7 @@ _UPDATE_S = 0.3
 _IDLE_S = 15.0
 _LIVE_READING_S = 2.0
 _LONGEST_RUN_S = 600.0
+_NEAR_PLANNED = 0.04
 _TACHLESS_S = 6.0
 _TACHLESS_TURNS = 60
 _TACHLESS_STEADY = 0.004
@@ -203,12 +205,25 @@ def _wait(
             message = speed.message if speed.rpm else f"Waiting for the machine to start. {speed.message}"
             shown, _ = _look(job, planned, signals, controls, Live("waiting", message, speed.rpm))
             steady = speed.steady
+        if steady and shown.rpm and (other := _wrong_speed(job, planned, shown.rpm)):
+            shown, steady = replace(shown, message=other), False
         yield shown
         if steady or controls.now:
             return
         if count * _UPDATE_S > _IDLE_S:
             time.sleep(_UPDATE_S / 2)
     _require_cancelled(controls)
+
+
+def _wrong_speed(job: Job, planned: Planned, rpm: float) -> str:
+    """A run at another speed than its fellows is caught before it is made."""
+    replaced = planned.replaces if isinstance(planned, Next) else None
+    earlier = [run.rpm for n, run in job.counted if run.condition == planned.condition and n != replaced]
+    measured = next(filter(None, [*earlier, job.calibration.rpm.get(planned.condition)]), None)
+    wanted = measured or job.condition(planned.condition).rpm
+    if not wanted or abs(rpm / wanted - 1) <= (SPEED_TOLERANCE if measured else _NEAR_PLANNED):
+        return ""
+    return f"The speed is steady, but this run needs {wanted:.0f} rpm. Adjust it."
 
 
 def _average(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 
-from daq.backends import open_source
+from daq.backends import find_devices, open_source
 from daq.channel import SensorKind
 from daq.rig import Rig
 from workflow import capture, choosing, procedure, runs, sweep, words
@@ -28,6 +28,11 @@ class Told:
 
     title: str
     lines: tuple[Line, ...]
+
+
+def machines() -> dict[str, str]:
+    """The title of each simulated machine, by its spec."""
+    return {device.spec: device.label for device in find_devices("sim")}
 
 
 def demo_job(machine: str = "fan", mistake: str | None = None) -> Job:

@@ -89,11 +89,22 @@ class Fitting:
         add = {plane: pieces for plan in plans for plane, pieces in plan.add.items()}
         return Plan(add, tuple(note for plan in plans for note in plan.notes))
 
-    def undoing(self, off: Collection[str]) -> list[str]:
-        """In words: what happens to the rotor and the weights on it, before anything is added."""
+    def preparing(self) -> list[str]:
+        """In words: what must change besides the weights. A change of speed is waited for, and needs no word."""
         job, lines = self.job, []
-        if job.runs and (turn := (self.run.index - job.runs[-1].index) % 360):
+        last, condition = job.runs[-1] if job.runs else None, job.condition(self.run.condition)
+        if last and (turn := (self.run.index - last.index) % 360):
             lines.append(f"Turn the rotor {degrees(turn)} on its tooling, against rotation.")
+        if self.run.condition != (last.condition if last else ""):
+            if condition.pivot:
+                lines.append(f"Pivot the cradle at plane {condition.pivot}.")
+            elif not condition.rpm or (last and condition.rpm == job.condition(last.condition).rpm):
+                lines.append(f"Set the machine for: {self.run.condition}.")
+        return lines
+
+    def undoing(self, off: Collection[str]) -> list[str]:
+        """In words: all that comes before anything is added."""
+        job, lines = self.job, self.preparing()
         for plane, pieces in self.removable.items():
             verb = "take off" if plane in off else "leave on"
             lines.append(f"{plane}: {verb} {listed([words.weight(job, piece, plane) for piece in pieces])}.")
@@ -136,7 +147,7 @@ class Fitting:
         holes = [stock.free_positions(job, name, staying.get(name, ())) for name in names]
         limits = [job.mass(job.planes[name].max_mass) for name in names]
         used = [piece for pieces in staying.values() for piece in pieces]
-        choice = box.choose(now, table[:, columns], holes, stock.sizes(job, used), limits)
+        choice = box.choose(now, table[:, columns], holes, stock.sizes(job, used), limits, box.NEGLIGIBLE)
         add: Weights = {}
         for stack in choice.stacks:
             angle = job.positions_deg(names[stack.plane])[stack.position - 1]

@@ -45,6 +45,7 @@ class JobStore:
     def __init__(self, path: Path, job: Job) -> None:
         self.path, self.job = path, job
         self._saved = job
+        self._harmless: Job | None = None
         self._lock: BaseFileLock | None = None
 
     @classmethod
@@ -78,12 +79,16 @@ class JobStore:
 
     @property
     def unsaved(self) -> bool:
-        return self.job != self._saved
+        return self.job not in (self._saved, self._harmless)
+
+    def hold(self, job: Job) -> None:
+        """Work on with a job that follows from the stored one, and so is no loss if it is never saved."""
+        self.job = self._harmless = job
 
     def save(self, job: Job) -> None:
         """After a SaveError, `job` is still held here, for another try or for `save_as`."""
         self.job = job
-        if not self.unsaved:
+        if job == self._saved:
             return
         try:
             self._take_lock()
@@ -96,7 +101,7 @@ class JobStore:
                 "Save to another folder to keep both."
             )
         documents.write(self.path, _text_for(job, text, on_disk))
-        self._saved = job
+        self._saved, self._harmless = job, None
 
     def save_as(self, folder: Path) -> None:
         """Go on in another folder, with a copy of every recording. The old one stays as it is."""

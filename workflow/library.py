@@ -16,6 +16,7 @@ from workflow.job import Job
 from workflow.places import data_folder, safe_name
 from workflow.schema import FORMAT, JobTables, Size, Table, Text
 from workflow.solution import Solution
+from workflow.spelling import figures
 from workflow.verdict import outcome
 
 # How far a machine's coefficients are taken to move between jobs, and to differ from its twin's: rms shares.
@@ -47,6 +48,11 @@ class Visit(Table):
     verdict: str = ""
     key: str = ""
     """Tells one job from another, so that saving it again adds no visit."""
+
+    def __str__(self) -> str:
+        levels = " → ".join(figures(level) for level in (self.before, self.after) if level is not None)
+        facts = [self.technician, f"{self.starts} starts", f"1X {levels} {self.unit}".strip(), self.verdict]
+        return f"{self.date} {self.job}: {', '.join(filter(None, facts))}. Left on: {self.weights}.".strip()
 
 
 class _File(Table):

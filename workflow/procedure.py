@@ -12,13 +12,13 @@ from workflow.job import Job, Vectors
 from workflow.methods import WAYS, influence, method_of
 from workflow.methods.results import Wanted
 from workflow.schema import MAX_RUNS, Next, Run
-from workflow.solution import solve
+from workflow.solution import Solution, solve
 from workflow.weights import Weights, as_typed, minus, same
 
 
 @dataclass(frozen=True)
 class SetUp:
-    part: Literal["machine", "sensors", "signals"]
+    part: Literal["machine", "planes", "source", "method", "signals"]
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,11 @@ Step = SetUp | Fitting | Measure | Review | Stuck | Finished
 def next_step(job: Job) -> Step:
     progress = job.progress
     if not job.planes:
-        return SetUp("machine")
+        return SetUp("planes" if job.machine.rotation else "machine")
     if not job.sensors:
-        return SetUp("sensors")
+        return SetUp("source")
+    if not job.runs and not job.solve.method:
+        return SetUp("method")
     if progress.finished:
         return Finished()
     if job.acquisition.source and not job.runs and not progress.signals_checked:
@@ -59,7 +61,7 @@ def next_step(job: Job) -> Step:
     if len(job.runs) >= MAX_RUNS:
         return Stuck(f"A job holds up to {MAX_RUNS} runs. Finish this one, and start another.")
     if progress.next:
-        return Measure(progress.next) if progress.next.fitted else _refit(job, progress.next)
+        return Measure(progress.next) if progress.next.fitted else refit(job, progress.next)
     if progress.reviewed < len(job.runs):
         return Review(len(job.runs))
     try:
@@ -83,6 +85,14 @@ def correction(job: Job) -> Fitting:
         return Fitting(job, run, why, removable, frozenset(), total=solution.answer.masses, solution=solution)
     why = "This is the correction. A check run will then show what is left."
     return Fitting(job, run, why, trials, _off(job, trials), total=solution.answer.masses, solution=solution)
+
+
+def solved(job: Job) -> Solution | None:
+    """Only once the method has all its runs: rounding can make half a job look solvable."""
+    try:
+        return None if WAYS[method_of(job)].wanted(job) else solve(job)
+    except (JobError, BalanceError):
+        return None
 
 
 def with_next(job: Job, run: Next | None) -> Job:
@@ -112,9 +122,9 @@ def repeating(job: Job, number: int, *, replace: bool) -> Job:
         index=old.index,
         weights=old.weights,
         replaces=number if replace else None,
-        fitted=same(job.weights(old.weights), job.last_weights) and old.index == job.runs[-1].index,
     )
-    return with_next(job, run)
+    untouched = same(job.weights(old.weights), job.last_weights) and not refit(job, run).preparing()
+    return with_next(job, run.model_copy(update={"fitted": untouched}))
 
 
 def trying(job: Job, weights: Vectors, condition: str) -> Job:
@@ -152,7 +162,11 @@ def stepping_back(job: Job) -> Job | None:
     if isinstance(step, SetUp | Review):
         return None
     if not job.runs:
-        return edit(job, {("progress",): None}) if job.acquisition.source else None
+        return (
+            edit(job, {("progress",): None})
+            if job.acquisition.source and job.progress.signals_checked
+            else None
+        )
     return edit(with_next(job, None), {("progress", "reviewed"): len(job.runs) - 1})
 
 
@@ -166,20 +180,17 @@ def _towards(job: Job, wanted: Wanted) -> Fitting | Measure:
         return Fitting(job, run, wanted.why, trials, _off(job, trials), total=wanted.total)
     if wanted.total is not None and on:
         return Fitting(job, run, wanted.why, on, frozenset(on))
-    if job.runs and wanted.index_deg != job.runs[-1].index:
-        return Fitting(job, run, wanted.why, {}, frozenset())
+    if (untouched := Fitting(job, run, wanted.why, {}, frozenset())).preparing():
+        return untouched
     return Measure(run.model_copy(update={"weights": as_typed(on)}))
 
 
-def _refit(job: Job, run: Next) -> Fitting:
+def refit(job: Job, run: Next) -> Fitting:
     """To a run whose weights are already chosen."""
     chosen = job.weights(run.weights)
     extra = minus(job.last_weights, chosen)
     why = "The rotor must carry these weights for the next run."
-    try:
-        solution = solve(job)
-    except JobError:
-        solution = None
+    solution = solved(job)
     return Fitting(job, run, why, extra, frozenset(extra), minus(chosen, job.last_weights), solution=solution)
 
 

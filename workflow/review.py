@@ -6,19 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from balance.errors import BalanceError
 from workflow import calibration, history, mending, procedure, words
 from workflow.checking import edit
 from workflow.diagnosis import diagnosis, level_words, levels
-from workflow.errors import JobError
 from workflow.job import Job
-from workflow.methods import WAYS, influence, method_of
+from workflow.methods import influence, method_of
 from workflow.sensors import kind_of
-from workflow.solution import Solution, solve, speed_warnings
+from workflow.solution import Solution, speed_warnings
 from workflow.spelling import figures, listed
 from workflow.verdict import Outcome, outcome
 
-Tone = Literal["plain", "good", "warning"]
+Tone = Literal["plain", "strong", "muted", "good", "warning"]
 Action = Literal["go-on", "finish", "repeat", "again", "heavier", "another", "mend", "sweep"]
 
 # With no limit to meet, a job is advised to end once this much of the 1X has gone.
@@ -53,9 +51,7 @@ class Findings:
 def findings(job: Job) -> Findings:
     """Of the job's last run. `history.up_to` gives the job as it stood after an earlier one."""
     number, run = len(job.runs), job.runs[-1]
-    title = f"Run {number}: {words.PURPOSES[history.purpose(job, number)]}" + f", {run.condition}" * bool(
-        run.condition
-    )
+    title = words.run_title(number, run.model_copy(update={"purpose": history.purpose(job, number)}))
     go_on = Choice("go-on", "Go on", procedure.with_next(job, None))
     repeat = Choice("repeat", "Repeat this run in its place", procedure.repeating(job, number, replace=True))
     again = Choice(
@@ -66,7 +62,7 @@ def findings(job: Job) -> Findings:
 
     own = [*run.warnings, *(each for each in (*speed_warnings(job), *calibration.warnings(job)))]
     lines = [Line(f"{each.message} [{each.code}]", "warning") for each in own]
-    solution, stage = _solved(job), history.stage(job, number)
+    solution, stage = procedure.solved(job), history.stage(job, number)
     advised: list[Choice] = []
     if stage == "baseline":
         lines += _as_found(job)
@@ -98,14 +94,6 @@ def outcome_lines(job: Job, result: Outcome) -> Iterator[Line]:
     yield from map(Line, result.notes)
 
 
-def _solved(job: Job) -> Solution | None:
-    """Only once the method has all its runs: rounding can make half a job look solvable."""
-    try:
-        return None if WAYS[method_of(job)].wanted(job) else solve(job)
-    except (JobError, BalanceError):
-        return None
-
-
 def _as_found(job: Job) -> Iterator[Line]:
     run = job.runs[-1]
     found = diagnosis(job, run)
@@ -118,10 +106,13 @@ def _as_found(job: Job) -> Iterator[Line]:
     yield from (Line(level_words(name, own)) for name in run.readings if (own := levels(run, name)))
     if found.passed:
         yield Line(f"Checked and clear: {'; '.join(found.passed).lower().replace('1x', '1X')}.")
-    yield from (Line(f"Not checked: {each.check}. It needs {each.needs}.") for each in found.unchecked)
+    yield from (
+        Line(f"Not checked: {each.check}. It needs {each.needs}.", "muted") for each in found.unchecked
+    )
     if any(kind_of(sensor) == "proximity" and sensor.runout is None for sensor in job.sensors.values()):
         yield Line(
-            "The probes' runout is not known. Record the coast-down to a slow roll to take it off.", "warning"
+            "The probes' runout is not known. Record the coast-down (F4) to a slow roll to take it off.",
+            "warning",
         )
 
 

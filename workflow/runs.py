@@ -4,7 +4,8 @@ import datetime
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from workflow.checking import at
+from workflow import practice
+from workflow.checking import Place, at, edit
 from workflow.errors import FieldError
 from workflow.folder import JobStore
 from workflow.job import Job
@@ -42,6 +43,14 @@ def from_typed(job: Job, planned: Planned, readings: Mapping[str, str], rpm: str
         time=_now(),
     )
     return with_run(job, run)
+
+
+def corrected(job: Job, number: int, values: Mapping[Place, str]) -> Job:
+    """The job with a run's record as it should have been. Whatever was planned from the old one is dropped."""
+    changes: dict[Place, object] = {place: text or None for place, text in values.items()}
+    changes |= {("progress", "next"): None, ("progress", "reviewed"): len(job.runs) - 1}
+    edited = edit(job, changes)
+    return practice.after_mend(job, edited) if number == len(job.runs) else edited
 
 
 def _now() -> str:

@@ -189,6 +189,7 @@ class Condition(Table):
     rpm: Rpm | None = None
     pivot: Text | None = None
     shape: Annotated[tuple[Number, ...], BeforeValidator(_numbers)] = ()
+    rigid: bool = False
     weight: Size = 1.0
     limit: Typed | None = None
 

@@ -3,13 +3,27 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from dsp.bode import Bode, bode
 from dsp.errors import SignalError
+from workflow import words
 from workflow.checking import Place, edit
 from workflow.errors import JobError
-from workflow.job import Job
+from workflow.job import Job, Vectors
 from workflow.measuring import Signals, open_for, scalings, signals_of
 from workflow.sensors import Scaling
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One sensor over one leg, in the job's unit and phase."""
+
+    sensor: str
+    down: bool
+    rpm: NDArray[np.float64]
+    vectors: Vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +31,25 @@ class Sweep:
     names: tuple[str, ...]
     scalings: tuple[Scaling, ...]
     bode: Bode
+
+    def curves(self, job: Job) -> list[Curve]:
+        return [
+            Curve(
+                name,
+                leg.direction == "down",
+                leg.rpm,
+                np.array(
+                    [job.as_read(v * scaled.factor(job, rpm)) for v, rpm in zip(row, leg.rpm, strict=True)]
+                ),
+            )
+            for leg in self.bode.legs
+            for name, scaled, row in zip(self.names, self.scalings, leg.vectors, strict=True)
+        ]
+
+    def runout_words(self, job: Job) -> list[str]:
+        return [
+            f"{name} {words.reading(job, job.reading(typed))}" for name, typed in self.runout(job).items()
+        ]
 
     def runout(self, job: Job) -> dict[str, str]:
         """The slow-roll vector of each probe that has one, as the job file holds it."""

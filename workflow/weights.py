@@ -73,6 +73,15 @@ def minus(first: Weights, second: Weights) -> Weights:
     return left
 
 
+def by_angle(pieces: Sequence[Weight]) -> list[Weight]:
+    """Pieces that share a place, as one."""
+    masses: dict[tuple[float, float | None], float] = {}
+    for piece in pieces:
+        place = round(piece.angle_deg, 3), piece.radius_mm
+        masses[place] = masses.get(place, 0.0) + piece.mass
+    return [Weight(mass, *place) for place, mass in masses.items() if mass]
+
+
 def same(first: Weights, second: Weights) -> bool:
     return not minus(first, second) and not minus(second, first)
 

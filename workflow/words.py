@@ -2,7 +2,7 @@
 
 from workflow.job import Job
 from workflow.quantities import MILLIMETRES
-from workflow.schema import Purpose, Run
+from workflow.schema import Planned, Purpose, Run
 from workflow.solution import Prediction
 from workflow.spelling import degrees, figures, listed
 from workflow.weights import Weight, Weights
@@ -17,6 +17,10 @@ PURPOSES: dict[Purpose, str] = {
     "repeat": "repeat",
     "index": "index test",
 }
+
+
+def run_title(number: int, run: Planned) -> str:
+    return ", ".join(filter(None, [f"Run {number}: {PURPOSES[run.purpose or 'repeat']}", run.condition]))
 
 
 def counting(job: Job) -> str:

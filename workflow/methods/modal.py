@@ -1,4 +1,7 @@
-"""Modal balancing: each condition is a critical speed, and each unknown a set of weights that drives one mode."""
+"""Modal balancing: each condition is a critical speed, and each unknown a set of weights that drives one mode.
+
+With N + 2 planes, a last condition may be for the two sets that drive no mode: a net force and a couple.
+"""
 
 from dataclasses import replace
 
@@ -12,70 +15,79 @@ from workflow.methods import influence, trials
 from workflow.methods.influence import Frame
 from workflow.methods.results import Answer, Reals, Wanted
 
-# A set still reaches the other criticals through its own mode, off resonance. Until a run shows by how
-# much, that is taken to be within this share of the vibration at the critical that it is for.
+# A set still reaches the other speeds, off resonance. Until a run shows by how much, that is taken to be
+# within this share of the vibration at the speed that it is for.
 _SPILL = 0.25
 _FEWEST_PROBES = 3
 
 
 def answer(job: Job) -> Answer:
-    if not job.conditions:
-        raise JobError("Modal balancing needs a condition for each critical speed, with its rpm. Add them.")
     if (shapes := mode_shapes(job)) is None:
         return influence.answer(job)  # which says what is missing
     frame = _frame(job, shapes)
-    if not _all_given(job) and influence.ready(job):
+    if _every_plane_tried(job):
         return _solve_every_plane(job, frame)
-    if untried := [name for mode, name in enumerate(job.conditions) if not _tried(job, frame, mode)]:
-        raise JobError(f"There is no run with the trial set of {untried[0]} yet. Make it at that critical.")
-    return _solve_sets(job, frame, len(shapes))
+    for unknown, name in enumerate(_speeds(job)):
+        if not _tried(job, frame, unknown):
+            raise JobError(f"There is no run with trial {frame.names[unknown]} yet. Make it at {name}.")
+    return _solve_sets(job, frame, len(frame.names))
 
 
 def wanted(job: Job) -> Wanted | None:
-    if not job.conditions:
-        raise JobError(
-            "Modal balancing needs the critical speeds. Enter them, or record a run-up to find them."
-        )
-    shapes = mode_shapes(job) if job.counted else None
-    if shapes is None or (not _all_given(job) and influence.ready(job)):
+    shapes = mode_shapes(job)
+    if shapes is None or _every_plane_tried(job):
         return influence.wanted(job)
     frame = _frame(job, shapes)
-    for mode, name in enumerate(job.conditions):
+    for unknown, name in enumerate(_speeds(job)):
         if not any(run.condition == name for _, run in influence.phase_runs(job)):
-            if mode == 0:
+            if unknown == 0:
                 return influence.as_found(job, name)
             why = f"This corrects the modes below {name}, so that the machine can be run up to it."
-            return Wanted("stage", name, why, total=_solve_sets(job, frame, mode).masses)
-        if not _tried(job, frame, mode):
-            why = f"This set of trial weights drives the mode of {name} and leaves the others alone."
-            shape = frame.sets[:, mode]
-            angle = trials.helpful_angle(job, list(job.planes)[int(np.abs(shape).argmax())], name)
-            return trials.trial_run(job, name, shape.tolist(), angle, why)
+            return Wanted("stage", name, why, total=_solve_sets(job, frame, unknown).masses)
+        if not _tried(job, frame, unknown):
+            drives = "the rotor as a whole" if job.conditions[name].rigid else f"the mode of {name}"
+            why = f"This set of trial weights drives {drives} and leaves the other modes alone."
+            masses = frame.sets[:, unknown]
+            angle = trials.helpful_angle(job, list(job.planes)[int(np.abs(masses).argmax())], name)
+            return trials.trial_run(job, name, masses.tolist(), angle, why)
     return influence.other_condition(job) if job.runs[-1].purpose == "check" else None
 
 
 def mode_shapes(job: Job) -> Reals | None:
     """Modes × planes: as given, or from probes along the shaft, or from a trial in each plane."""
-    shapes = [condition.shape or _measured_shape(job, name) for name, condition in job.conditions.items()]
+    shapes = [job.conditions[name].shape or _measured_shape(job, name) for name in _criticals(job)]
     return np.array(shapes) if all(shapes) else None
 
 
-def _all_given(job: Job) -> bool:
-    return all(condition.shape for condition in job.conditions.values())
+def _criticals(job: Job) -> list[str]:
+    names = [name for name, condition in job.conditions.items() if not condition.rigid]
+    if not names:
+        raise JobError("Modal balancing needs a condition for each critical speed. A run-up finds them.")
+    if len(job.conditions) > len(names) + 1:
+        raise JobError("Force and couple are balanced at one speed. Mark only one condition as rigid.")
+    return names
+
+
+def _speeds(job: Job) -> list[str]:
+    """The condition at which each unknown is found."""
+    return _criticals(job) + 2 * [name for name, condition in job.conditions.items() if condition.rigid]
+
+
+def _every_plane_tried(job: Job) -> bool:
+    return not all(job.conditions[name].shape for name in _criticals(job)) and influence.ready(job)
 
 
 def _measured_shape(job: Job, condition: str) -> tuple[float, ...]:
     runs = [run for _, run in influence.phase_runs(job) if run.condition == condition]
     if not runs:
         return ()
-    readings = job.readings(runs[0])
     probes = {
         z: value
-        for name, value in readings.items()
+        for name, value in job.readings(runs[0]).items()
         if job.sensors[name].direction in (None, "horizontal")
         and (z := job.mm(job.sensors[name].z)) is not None
     }
-    if len(probes) >= max(_FEWEST_PROBES, len(job.conditions) + 2) and job.planes_z_mm:
+    if len(probes) >= max(_FEWEST_PROBES, len(_criticals(job)) + 2) and job.planes_z_mm:
         return modal.shape_from_probes(list(probes), list(probes.values()), job.planes_z_mm).values
     if not influence.ready(job):
         return ()
@@ -85,39 +97,38 @@ def _measured_shape(job: Job, condition: str) -> tuple[float, ...]:
 
 
 def _frame(job: Job, shapes: Reals) -> Frame:
-    if job.solve.keep_rigid and not job.planes_z_mm:
-        raise JobError("To keep the low-speed balance, give each plane's place z along the shaft.")
-    sets = np.array(
-        modal.trial_sets(shapes, job.radii_mm, job.planes_z_mm if job.solve.keep_rigid else None)
-    ).T
-    drive = shapes * np.array(job.radii_mm or 1.0)
-    names = tuple(f"set {mode + 1}" for mode in range(len(shapes)))
-    return Frame(names, sets, drive / np.diag(drive @ sets)[:, None])
+    rigid = len(_speeds(job)) > len(shapes)
+    places = job.planes_z_mm if rigid or job.solve.keep_rigid else None
+    if (rigid or job.solve.keep_rigid) and not places:
+        raise JobError("For sets with no net force or couple, give each plane's place z along the shaft.")
+    columns, drives = list(modal.trial_sets(shapes, job.radii_mm, places)), list(shapes)
+    if rigid and places:
+        columns += modal.rigid_sets(shapes, places, job.radii_mm)
+        drives += [np.ones(len(places)), np.array(places) - np.mean(places)]
+    sets, drive = np.array(columns).T, np.array(drives) * np.array(job.radii_mm or 1.0)
+    names = tuple(f"set {unknown + 1}" for unknown in range(len(columns)))
+    return Frame(names, sets, np.linalg.solve(drive @ sets, drive))
 
 
-def _tried(job: Job, frame: Frame, mode: int) -> bool:
-    """Whether two runs at a mode's critical differ mainly in its own set."""
-    name = list(job.conditions)[mode]
-    runs = [run for _, run in influence.phase_runs(job) if run.condition == name]
+def _tried(job: Job, frame: Frame, unknown: int) -> bool:
+    """Whether two runs at a set's own speed differ notably in that set."""
+    runs = [run for _, run in influence.phase_runs(job) if run.condition == _speeds(job)[unknown]]
     amounts = [frame.shares @ job.vectors(job.weights(run.weights)) for run in runs]
     changes = [np.abs(amount - amounts[0]) for amount in amounts]
-    return any(change[mode] > 0.1 * change.max() for change in changes)
+    return any(change[unknown] > 0.1 * change.max() for change in changes)
 
 
 def _solve_sets(job: Job, frame: Frame, count: int) -> Answer:
-    """The first `count` modes, each found at its own critical."""
+    """The first `count` sets, each found at its own speed."""
     frame = Frame(frame.names[:count], frame.sets[:, :count], frame.shares[:count])
-    criticals = list(job.conditions)[:count]
-    runs = tuple(
-        run if run.condition in criticals else run.model_copy(update={"skip": True}) for run in job.runs
-    )
-    job = job.model_copy(update={"runs": runs})
+    speeds = _speeds(job)[:count]
+    runs = (run if run.condition in speeds else run.model_copy(update={"skip": True}) for run in job.runs)
+    job = job.model_copy(update={"runs": tuple(runs)})
     table = influence.table(job, frame)
-    own = np.array([[point.condition == name for name in criticals] for point in influence.points_of(job)])
-    sizes = np.array([table.levels[own[:, mode]].max() for mode in range(count)]) / table.mass_scales
-    table = replace(
-        table, coefficients=np.where(own, np.nan, 0j), coefficients_u95=np.where(own, np.nan, _SPILL * sizes)
-    )
+    own = np.array([[point.condition == name for name in speeds] for point in influence.points_of(job)])
+    sizes = np.array([table.levels[own[:, unknown]].max() for unknown in range(count)]) / table.mass_scales
+    spill = np.where(own, np.nan, _SPILL * sizes)
+    table = replace(table, coefficients=np.where(own, np.nan, 0j), coefficients_u95=spill)
     return influence.solve_table(job, table, frame)
 
 

@@ -10,6 +10,7 @@ from balance import trial
 from workflow import stock
 from workflow.job import FORCE, Job, Vectors
 from workflow.methods.results import Wanted
+from workflow.sensors import kind_of
 from workflow.spelling import figures
 
 _NEAR_CRITICAL = 0.15
@@ -72,7 +73,8 @@ def nearest_sensor(job: Job, plane: str, among: Sequence[str]) -> str:
 
 def _regime(job: Job, rpm: float | None) -> trial.Regime:
     if not rpm or not job.machine.criticals:
-        return "unknown"
+        # Shafts that are watched by probes run in sleeve bearings, and most of them above their first critical.
+        return "above" if "proximity" in map(kind_of, job.sensors.values()) else "unknown"
     if any(abs(rpm / critical - 1) < _NEAR_CRITICAL for critical in job.machine.criticals):
         return "near"
     return "above" if sum(critical < rpm for critical in job.machine.criticals) % 2 else "below"

@@ -1,0 +1,200 @@
+"""From a job to the page that shows its next step, and back."""
+
+import importlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from textual.screen import Screen
+
+from tui.parts.dialogs import FormDialog, Question, typed_path
+from tui.parts.form import Field, Place, Row, Submit
+from tui.parts.text import Said
+from workflow import demo, library, memory, procedure, replay, setting_up
+from workflow.errors import JobError, SaveError
+from workflow.fitting import Fitting
+from workflow.folder import JobStore, job_file, load_job
+from workflow.job import Job
+from workflow.measuring import with_readings
+from workflow.places import unused
+
+if TYPE_CHECKING:
+    from tui.app import Wizard
+
+# Each of these is made from the job alone.
+PAGES = {
+    "menu": "tui.setup.menu.MenuScreen",
+    "machine": "tui.setup.machine.MachineScreen",
+    "planes": "tui.setup.planes.PlanesScreen",
+    "source": "tui.setup.source.SourceScreen",
+    "sensors": "tui.setup.sensors.SensorsScreen",
+    "method": "tui.setup.method.MethodScreen",
+    "conditions": "tui.setup.conditions.ConditionsScreen",
+    "options": "tui.setup.options.OptionsScreen",
+    "stock": "tui.setup.options.StockScreen",
+    "files": "tui.setup.options.FilesScreen",
+    "notes": "tui.setup.options.NotesScreen",
+    "signals": "tui.screens.signals.SignalsScreen",
+    "runs": "tui.screens.runs.RunsScreen",
+    "sweep": "tui.screens.sweep.SweepScreen",
+    "typed": "tui.screens.typed.TypedScreen",
+}
+
+
+class Navigator:
+    replaying = False
+    wizard: "Wizard"
+
+    def __init__(self, store: JobStore) -> None:
+        self.store = store
+        self.kept = ""
+        """What became of the job in the machine library."""
+        self.run_in_view: int | None = None
+
+    def begin(self, wizard: "Wizard") -> None:
+        self.wizard = wizard
+        memory.remember_job(self.store.job.title, self.store.path)
+        self.show()
+
+    def close(self) -> None:
+        self.store.close()
+
+    def go(self, job: Job, page: str | None = None) -> None:
+        if job.progress.finished and not self.store.job.progress.finished:
+            self.keep(job)
+        try:
+            self.store.save(job)
+        except SaveError as error:
+            self.rescue(error, lambda: self.show(page))
+        else:
+            self.show(page)
+
+    def back(self) -> None:
+        job = self.store.job
+        if earlier := procedure.stepping_back(job):
+            self.go(earlier)
+        else:
+            self.show("runs" if job.runs else "method")
+
+    def show(self, page: str | None = None) -> None:
+        job = self.store.job
+        self.wizard.show(_named(page, job) if page else page_for(job, procedure.next_step(job)))
+
+    def keep(self, job: Job) -> None:
+        try:
+            self.kept = library.keep(solution) if (solution := procedure.solved(job)) else ""
+        except JobError as error:
+            self.kept = f"The machine library was not brought up to date. {error}"
+
+    def rescue(self, error: Exception, then: Callable[[], None]) -> None:
+        """Offer another folder. The job stays in memory whatever the answer."""
+
+        def save(values: dict[Place, str]) -> bool:
+            folder = typed_path(values["folder",])
+            if folder.resolve() == self.store.folder.resolve():
+                self.store.save(self.store.job)
+            else:
+                self.store.save_as(folder)
+                memory.remember_job(self.store.job.title, self.store.path)
+            return True
+
+        other = unused(Path.home() / self.store.folder.resolve().name)
+        lines: list[Said] = [
+            (str(error), "error"),
+            "Nothing is lost yet. Give another folder, or this job's own to try it again.",
+        ]
+        rows: list[Row] = [Field(("folder",), "Save in", str(other)), Submit("Save")]
+        self.wizard.push_screen(FormDialog("The job cannot be saved", lines, rows, save), lambda _: then())
+
+    def when_saved(self, leave: Callable[[], None]) -> None:
+        def answered(answer: str | None) -> None:
+            if answer == "leave":
+                leave()
+            elif answer:
+                self.rescue(
+                    SaveError("The last steps are not saved."),
+                    lambda: None if self.store.unsaved else leave(),
+                )
+
+        if not self.store.unsaved:
+            leave()
+            return
+        choices = {"save": "Save it", "leave": "Leave, and lose them"}
+        self.wizard.push_screen(Question("This job has steps that are not saved", [], choices), answered)
+
+
+class Replay(Navigator):
+    """Steps through a stored job, and never writes to it."""
+
+    replaying = True
+
+    def __init__(self, store: JobStore) -> None:
+        super().__init__(store)
+        self._frames, self._at = replay.frames(store.job), 0
+
+    def go(self, job: Job, page: str | None = None) -> None:
+        self._at += 1
+        self.show()
+
+    def back(self) -> None:
+        self._at -= 1
+        self.show()
+
+    def show(self, page: str | None = None) -> None:
+        if not 0 <= self._at < len(self._frames):
+            self.wizard.home()
+            return
+        frame = self._frames[self._at]
+        self.wizard.show(page_for(frame.job, frame.step, stored=True))
+
+
+def page_for(job: Job, step: procedure.Step, *, stored: bool = False) -> Screen[None]:
+    from tui.screens import finish, fitting, review, run, runs
+
+    match step:
+        case procedure.SetUp(part):
+            return _named(part, job)
+        case Fitting():
+            return fitting.FittingScreen(step)
+        case procedure.Measure(planned):
+            if stored:
+                return run.StoredRunScreen(job, planned)
+            return run.RunScreen(job, planned) if job.acquisition.source else _named("typed", job)
+        case procedure.Review():
+            return review.ReviewScreen(job)
+        case procedure.Stuck(reason):
+            return runs.RunsScreen(job, reason)
+        case procedure.Finished():
+            return finish.FinishScreen(job)
+
+
+def starting(job: Job, folder: Path | None = None) -> Navigator:
+    return Navigator(JobStore.create(folder or setting_up.folder_for(job), job))
+
+
+def practising(machine: str, mistake: str | None = None, folder: Path | None = None) -> Navigator:
+    return starting(demo.demo_job(machine, mistake), folder)
+
+
+def resuming(path: Path) -> Navigator:
+    store = JobStore.open(path)
+    try:
+        store.hold(with_readings(store.job, store.folder))
+    except JobError as error:
+        store.close()
+        raise JobError(f"{store.path}: {error}") from None
+    return Navigator(store)
+
+
+def replaying(path: Path) -> Navigator:
+    file = job_file(path)
+    job = load_job(file)
+    if not job.runs:
+        raise JobError(f"{file}: the job has no runs to replay yet. Open it in the wizard to make them.")
+    return Replay(JobStore(file, with_readings(job, file.parent, replay=True)))
+
+
+def _named(page: str, job: Job) -> Screen[None]:
+    module, _, name = PAGES[page].rpartition(".")
+    screen: Screen[None] = getattr(importlib.import_module(module), name)(job)
+    return screen

@@ -1,0 +1,182 @@
+"""A form of one-line entries, each with its hint, or the reason that it was refused, beside it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.message import Message
+from textual.widget import Widget
+from textual.widgets import Button, Input, Label
+
+from tui.parts.text import plain
+from workflow.errors import FieldError
+
+Place = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Field:
+    place: Place
+    label: str
+    value: str = ""
+    hint: str = ""
+    choices: Mapping[str, str] | None = None
+    """What each value is called. Without them the field is typed."""
+    locked: bool = False
+
+
+@dataclass(frozen=True)
+class Submit:
+    label: str = "Go on"
+
+
+Row = Field | Submit | str
+"""Plain text heads a section."""
+
+
+class Picker(Widget, can_focus=True):
+    """One of a few choices, turned with the arrow keys or found by its first letter."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right,space", "turn(1)", "Change", key_display="←→"),
+        Binding("left", "turn(-1)", show=False),
+        Binding("enter", "app.focus_next", show=False),
+    ]
+
+    class Changed(Message):
+        pass
+
+    def __init__(self, choices: Mapping[str, str], value: str) -> None:
+        super().__init__()
+        self._choices = dict(choices) if value in choices or not value else {**choices, value: value}
+        self.value = value if value in self._choices else next(iter(choices))
+
+    def render(self) -> Content:
+        return plain(f"◂ {self._choices[self.value]} ▸")
+
+    def action_turn(self, step: int) -> None:
+        values = list(self._choices)
+        self._choose(values[(values.index(self.value) + step) % len(values)])
+
+    def on_click(self) -> None:
+        self.action_turn(1)
+
+    def on_key(self, event: events.Key) -> None:
+        if event.character and event.character.isalnum():
+            starting = (
+                value
+                for value, name in self._choices.items()
+                if name.lower().startswith(event.character.lower())
+            )
+            self._choose(next(starting, self.value))
+            event.stop()
+
+    def _choose(self, value: str) -> None:
+        self.value = value
+        self.refresh()
+        self.post_message(self.Changed())
+
+
+class Entry(Widget):
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+        self.field = field
+        self.control = (
+            Picker(field.choices, field.value) if field.choices else Input(field.value, compact=True)
+        )
+        self.control.disabled = field.locked
+        self._hint = Label(plain(field.hint), classes="hint")
+
+    def compose(self) -> ComposeResult:
+        yield Label(plain(self.field.label), classes="name")
+        yield self.control
+        yield self._hint
+
+    def refuse(self, reason: str) -> None:
+        """An empty reason brings the hint back."""
+        self._hint.update(plain(f"✗ {reason}" if reason else self.field.hint))
+        self._hint.set_class(bool(reason), "problem")
+
+
+class Form(VerticalScroll, can_focus=False):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+        Binding("ctrl+n", "submit", "Go on", priority=True),
+    ]
+
+    class Submitted(Message):
+        pass
+
+    class Changed(Message):
+        pass
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        super().__init__()
+        self._rows = rows
+        self._entries: list[Entry] = []
+
+    def compose(self) -> ComposeResult:
+        self._entries = []
+        for row in self._rows:
+            if isinstance(row, Field):
+                self._entries.append(Entry(row))
+                yield self._entries[-1]
+            elif isinstance(row, Submit):
+                yield Button(row.label, "primary", compact=True)
+                yield Label(id="problem", classes="problem")
+            else:
+                yield Label(plain(row), classes="section")
+
+    @property
+    def values(self) -> dict[Place, str]:
+        return {entry.field.place: entry.control.value.strip() for entry in self._entries}
+
+    async def rebuild(self, rows: Sequence[Row], focus: Place) -> None:
+        self._rows = rows
+        await self.recompose()
+        self.entry(focus).control.focus()
+
+    def entry(self, place: Place) -> Entry:
+        return next(entry for entry in self._entries if entry.field.place == place)
+
+    def refuse(self, error: Exception | None, *, focus: bool = True) -> None:
+        """Explain an error beside the field that it is about, or else under the button."""
+        place = error.place if isinstance(error, FieldError) else ()
+        blamed = next(
+            (each for each in self._entries if place[: len(each.field.place)] == each.field.place), None
+        )
+        for entry in self._entries:
+            entry.refuse(error.reason if entry is blamed and isinstance(error, FieldError) else "")
+        problem = self.query_one("#problem", Label)
+        problem.update(plain(f"✗ {error}" if error and not blamed else ""))
+        if error and focus:
+            if blamed:
+                blamed.control.focus()
+            self.call_after_refresh((blamed or problem).scroll_visible, animate=False)
+
+    def action_submit(self) -> None:
+        self.post_message(self.Submitted())
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        event.stop()
+        self.action_submit()
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        self.screen.focus_next()
+
+    def on_input_changed(self) -> None:
+        self.post_message(self.Changed())
+
+    def on_picker_changed(self) -> None:
+        self.post_message(self.Changed())
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if isinstance(entry := event.widget.parent, Entry):
+            self.call_after_refresh(entry.scroll_visible, animate=False)

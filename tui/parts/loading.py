@@ -1,0 +1,96 @@
+"""Take a run from a file instead of from the source."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from textual.app import ComposeResult
+from textual.message import Message
+from textual.widgets import ProgressBar
+
+from daq.errors import SourceError
+from daq.files import SUFFIXES
+from tui.parts.browser import Browser
+from tui.parts.dialogs import Dialog, Question
+from workflow import runs
+from workflow.errors import JobError, SaveError
+from workflow.job import Job
+from workflow.schema import Planned
+
+if TYPE_CHECKING:
+    from tui.app import Wizard
+
+
+class Reading(Dialog[Job | Exception]):
+    """Reads on a worker thread, with progress. Escape gives up."""
+
+    class Done(Message):
+        def __init__(self, result: Job | Exception) -> None:
+            super().__init__()
+            self.result = result
+
+    def __init__(self, path: Path, read: Callable[[Callable[[float], None]], Job]) -> None:
+        super().__init__(f"Reading {path.name}")
+        self._read, self._share, self._gone = read, 0.0, False
+
+    def body(self) -> ComposeResult:
+        yield ProgressBar(1.0, show_eta=False)
+
+    def on_mount(self) -> None:
+        self.set_interval(0.2, lambda: self.query_one(ProgressBar).update(progress=self._share))
+        self.run_worker(self._work, thread=True)
+
+    def on_unmount(self) -> None:
+        self._gone = True
+
+    def on_reading_done(self, done: Done) -> None:
+        self.dismiss(done.result)
+
+    def _work(self) -> None:
+        try:
+            self.post_message(self.Done(self._read(self._report)))
+        except (JobError, SourceError) as error:
+            self.post_message(self.Done(error))
+
+    def _report(self, share: float) -> None:
+        if self._gone:
+            raise JobError("Reading was given up.")
+        self._share = share
+
+
+def browse_for_run(wizard: "Wizard", planned: Planned, otherwise: Callable[[], None]) -> None:
+    browser = Browser("Choose this run's recording", Path.cwd(), SUFFIXES)
+    wizard.push_screen(
+        browser, lambda path: load_run(wizard, planned, path, otherwise) if path else otherwise()
+    )
+
+
+def load_run(wizard: "Wizard", planned: Planned, path: Path, otherwise: Callable[[], None]) -> None:
+    def answered(answer: str | None) -> None:
+        if answer == "other":
+            browse_for_run(wizard, planned, otherwise)
+        elif answer:
+            wizard.open_page(answer)
+        else:
+            otherwise()
+
+    def read(result: Job | Exception | None) -> None:
+        if isinstance(result, Job):
+            wizard.go(result)
+        elif isinstance(result, SaveError):
+            wizard.navigator.rescue(result, otherwise)
+        elif result:
+            choices = {
+                "other": "Choose another file",
+                "files": "Set --rate or another flag",
+                "sensors": "Name the channels",
+            }
+            wizard.push_screen(
+                Question("That file cannot be used", [(str(result), "error")], choices), answered
+            )
+        else:
+            otherwise()
+
+    wizard.push_screen(
+        Reading(path, lambda progress: runs.from_recording(wizard.store, planned, path, progress)), read
+    )

@@ -1,0 +1,82 @@
+"""Text on screen. Nothing here is ever read as markup, so a user's words stay as they were typed."""
+
+from collections.abc import Iterable, Mapping
+from typing import Protocol
+
+from textual.content import Content
+from textual.widgets import OptionList, Static
+from textual.widgets.option_list import Option
+
+_TONES = {
+    "plain": ("", ""),
+    "strong": ("", "bold"),
+    "muted": ("", "$text-muted"),
+    "good": ("✓ ", "$text-success"),
+    "warning": ("! ", "$text-warning"),
+    "error": ("✗ ", "$text-error"),
+}
+
+
+class Toned(Protocol):
+    @property
+    def text(self) -> str: ...
+    @property
+    def tone(self) -> str: ...
+
+
+Said = str | tuple[str, str] | Toned
+
+
+def plain(text: str, style: str = "") -> Content:
+    """On one line, without the control characters that a terminal would obey."""
+    return Content.styled("".join(c if c.isprintable() else " " for c in text), style)
+
+
+class Words(Static):
+    """Lines of text, each alone or with a tone, which a sign shows as well as a colour."""
+
+    def __init__(self, lines: Iterable[Said] = (), id: str | None = None) -> None:
+        super().__init__(_content(lines), id=id)
+
+    def say(self, lines: Iterable[Said]) -> None:
+        self.update(_content(lines))
+
+
+class Menu(OptionList):
+    """Choices by key. Each is a label, or a label and a remark."""
+
+    def __init__(
+        self, choices: Mapping[str, str | tuple[str, str]] | None = None, id: str | None = None
+    ) -> None:
+        super().__init__(id=id)
+        self.offer(choices or {})
+
+    def offer(self, choices: Mapping[str, str | tuple[str, str]], chosen: str | None = None) -> None:
+        self.clear_options()
+        for key, choice in choices.items():
+            label, remark = (choice, "") if isinstance(choice, str) else choice
+            prompt = plain(label) + plain(f"  {remark}" if remark else "", "dim")
+            self.add_option(Option(prompt, id=key, disabled=key.startswith("-")))
+        usable = [key for key in choices if not key.startswith("-")]
+        if usable:
+            self.highlighted = list(choices).index(chosen if chosen in usable else usable[0])
+
+    @property
+    def key(self) -> str | None:
+        """Of the highlighted choice. A key that starts with a hyphen marks a heading, which cannot be chosen."""
+        return None if self.highlighted is None else self.get_option_at_index(self.highlighted).id
+
+
+def _content(lines: Iterable[Said]) -> Content:
+    parts = []
+    for line in lines:
+        text, tone = (
+            (line, "plain")
+            if isinstance(line, str)
+            else line
+            if isinstance(line, tuple)
+            else (line.text, line.tone)
+        )
+        sign, style = _TONES[tone]
+        parts.append(plain(sign + text, style))
+    return Content("\n").join(parts)

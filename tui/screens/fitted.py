@@ -1,0 +1,110 @@
+"""What was really fitted, with the vibration that it should leave. It also serves for any what-if."""
+
+from dataclasses import dataclass
+
+from textual.app import ComposeResult
+
+from tui.parts.dialogs import FormDialog
+from tui.parts.form import Field, Place, Row, Submit
+from tui.parts.text import Words
+from workflow import briefing, words
+from workflow.checking import at
+from workflow.errors import FieldError, JobError
+from workflow.fitting import Fitting, Way
+from workflow.quantities import positive
+from workflow.weights import Weights
+
+
+@dataclass(frozen=True)
+class Fitted:
+    off: frozenset[str]
+    add: Weights
+
+
+class FittedDialog(FormDialog[Fitted]):
+    def __init__(self, fitting: Fitting, off: frozenset[str], way: Way, add: Weights | None) -> None:
+        job, rows = fitting.job, list[Row]()
+        self._fitting, self._way = fitting, way
+        for plane in job.planes:
+            rows.append(
+                Field(
+                    ("add", plane),
+                    f"{plane}: added",
+                    _typed(add or {}, plane),
+                    "25@90; 10@#3; -5@40 for metal removed",
+                )
+            )
+            if pieces := fitting.removable.get(plane):
+                hint = ", ".join(words.weight(job, piece) for piece in pieces)
+                choices = {"off": "taken off", "on": "left on"}
+                rows.append(
+                    Field(("off", plane), f"{plane}: earlier", "off" if plane in off else "on", hint, choices)
+                )
+        rows.append(Submit("Use these"))
+        if add is not None:
+            hint = "The masses above are worked out again"
+            rows += [
+                Field(("radius", plane), f"{plane}: at radius", "", hint)
+                for plane in job.planes
+                if job.radius_mm(plane)
+            ]
+        super().__init__(
+            "What is really fitted?",
+            [(f"Mass in {job.conventions.mass} @ angle {words.counting(job)}.", "muted")],
+            rows,
+            self._read,
+        )
+        self._basis: tuple[frozenset[str], dict[str, float]] = (off, {})
+
+    def body(self) -> ComposeResult:
+        yield from super().body()
+        yield Words(id="outlook")
+
+    def on_form_changed(self) -> None:
+        outlook = self.query_one("#outlook", Words)
+        try:
+            self._follow_radii()
+            fitted = self._read(self.form.values)
+        except JobError as error:
+            outlook.say([(error.reason if isinstance(error, FieldError) else str(error), "muted")])
+        else:
+            self.form.refuse(None)
+            outlook.say(briefing.outlook(self._fitting, fitted.off, fitted.add))
+
+    def _follow_radii(self) -> None:
+        off, radii = self._off(self.form.values), self._radii(self.form.values)
+        if radii != self._basis[1]:
+            self._basis = off, radii
+            add = self._fitting.plan(off, self._way, radii).add
+            for plane in self._fitting.job.planes:
+                self.form.entry(("add", plane)).control.value = _typed(add, plane)
+
+    def _read(self, values: dict[Place, str]) -> Fitted:
+        job, add = self._fitting.job, {}
+        self._radii(values)
+        for plane in job.planes:
+            with at("add", plane):
+                if pieces := job.pieces(plane, values["add", plane]):
+                    add[plane] = pieces
+        if not add and self._fitting.run.purpose == "trial" and self._fitting.trial:
+            raise FieldError(
+                ("add", next(iter(self._fitting.trial))), "Type the trial weight, such as 25@90."
+            )
+        return Fitted(self._off(values), add)
+
+    def _off(self, values: dict[Place, str]) -> frozenset[str]:
+        return frozenset(
+            str(place[1]) for place, value in values.items() if place[0] == "off" and value == "off"
+        )
+
+    def _radii(self, values: dict[Place, str]) -> dict[str, float]:
+        radii = {}
+        for place, text in values.items():
+            if place[0] == "radius" and text:
+                with at(*place):
+                    radii[str(place[1])] = positive(self._fitting.job.mm(text) or 0.0)
+        return radii
+
+
+def _typed(weights: Weights, plane: str) -> str:
+    return "; ".join(map(str, weights.get(plane, ())))

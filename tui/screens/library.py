@@ -1,0 +1,72 @@
+"""The machine library: each machine's history, and a one-shot job on it or on its twin."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+
+from tui import navigation
+from tui.parts.dialogs import Dialog, FormDialog
+from tui.parts.form import Field, Place, Submit
+from tui.parts.page import Page
+from tui.parts.text import Menu, Said, Words
+from workflow import library
+from workflow.errors import FieldError, JobError
+from workflow.job import Job
+
+
+class LibraryScreen(Page):
+    AUTO_FOCUS = "Menu"
+    HELP = (
+        "A machine enters the library when a job on it is finished. Its next job then needs no trial run.\n"
+        "The sensors, the tach and the mark must go exactly where they were, and the speed must be the same."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("t", "twin", "Job on its twin")]
+
+    def __init__(self) -> None:
+        self._entries, self._problems = library.entries()
+        task = "Choose the machine. Put the sensors, the tach and the mark where they were."
+        empty = "The library is empty. A machine enters it when a job on it is finished."
+        super().__init__(Job(name="Machine library"), "Set-up", task if self._entries else empty)
+
+    def body(self) -> ComposeResult:
+        yield Menu({str(number): each.name for number, each in enumerate(self._entries)}, id="machines")
+        yield VerticalScroll(
+            Words([(each, "error") for each in self._problems], id="history"), can_focus=False
+        )
+
+    def on_option_list_option_highlighted(self) -> None:
+        if not (machine := self._chosen()):
+            return
+        lines: list[Said] = ["", ("History", "strong"), *map(str, reversed(machine.history))]
+        if not machine.setup.coefficients:
+            lines.append(("No coefficients are stored, so the job will need trial runs.", "warning"))
+        self.query_one("#history", Words).say([*lines, *((each, "error") for each in self._problems)])
+
+    def on_option_list_option_selected(self) -> None:
+        self._start(None)
+
+    def action_twin(self) -> None:
+        def named(values: dict[Place, str]) -> str:
+            if not values["name",]:
+                raise FieldError(("name",), "Give the twin a name of its own.")
+            return values["name",]
+
+        if self._chosen():
+            lines = ["The same model, on the same kind of base, at the same speed. Its error bars are wider."]
+            dialog = FormDialog(
+                "A twin of this machine", lines, [Field(("name",), "Its name"), Submit()], named
+            )
+            self.app.push_screen(dialog, lambda name: self._start(name) if name else None)
+
+    def _chosen(self) -> library.Entry | None:
+        key = self.query_one(Menu).key
+        return None if key is None else self._entries[int(key)]
+
+    def _start(self, twin: str | None) -> None:
+        if machine := self._chosen():
+            try:
+                self.wizard.begin(navigation.starting(library.new_job(machine, twin)))
+            except JobError as error:
+                self.app.push_screen(Dialog("The job cannot be started", [(str(error), "error")]))

@@ -1,0 +1,208 @@
+"""A run: live from the source, or as it was stored."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, Horizontal, Vertical
+from textual.widgets import ProgressBar
+
+from daq.errors import FileError
+from tui.parts.dialogs import Question
+from tui.parts.gauges import Gauges
+from tui.parts.live_page import LivePage
+from tui.parts.loading import browse_for_run, load_run
+from tui.parts.page import STAGES
+from tui.parts.pictures import earlier_vectors, vectors
+from tui.parts.text import Said, Words
+from tui.widgets.polar import PolarPlot
+from tui.widgets.scope import ScopeView
+from tui.widgets.spectrum import SpectrumView
+from workflow import capture, replay, runs, words
+from workflow.errors import SaveError
+from workflow.job import Job
+from workflow.live import Live
+from workflow.schema import Next, Run
+
+
+class _RunPage(LivePage):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("s", "scope", "Scope")]
+
+    def __init__(self, job: Job, planned: Next, number: int, task: str) -> None:
+        stage = STAGES.get(planned.purpose or "", "Check" if planned.weights else "Baseline")
+        super().__init__(job, stage, f"{words.run_title(number, planned)}. {task}")
+        self.planned, self.number = planned, number
+
+    def body(self) -> ComposeResult:
+        yield Horizontal(Gauges(self.job), PolarPlot(), id="dials")
+        yield Container(ScopeView(), SpectrumView(), id="traces")
+        yield Vertical(Words(id="state"), ProgressBar(1.0, show_eta=False), id="meter")
+
+    def on_resize(self) -> None:
+        self._want_traces()
+
+    def action_scope(self) -> None:
+        self.toggle_class("-scope")
+        self._want_traces()
+
+    def draw_run(self, rpm: float | None, run: Run | None, lines: list[Said], progress: float) -> None:
+        self.query_one(Gauges).show(rpm, run)
+        now = vectors(self.job, run, live=True) if run else []
+        self.query_one(PolarPlot).show(
+            [*earlier_vectors(self.job, self.planned.condition, self.number), *now], unit=self.job.unit
+        )
+        self.query_one("#state", Words).say(lines)
+        self.query_one(ProgressBar).update(progress=progress)
+
+    def _want_traces(self) -> None:
+        shown = self.has_class("-scope") or self.app.has_class("-large")
+        self.controls.traces = self.sensor if shown else None
+        self.refresh_bindings()
+
+
+class RunScreen(_RunPage):
+    HELP = (
+        "heavyspot waits for a steady speed, records, and stops by itself when the reading is good enough.\n"
+        "Enter stops the wait, or takes the reading as it is. H holds: it then averages until you press Enter.\n"
+        "S shows the scope and the spectrum. T types the reading in from another instrument; L loads it from a file.\n"
+        "The ± is the radius that holds the true 1X 95 times in 100."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "now", "Now"),
+        Binding("h", "hold", "Hold"),
+        Binding("t", "type", "Type"),
+        Binding("l", "load", "Load"),
+    ]
+
+    def __init__(self, job: Job, planned: Next) -> None:
+        rpm = job.planned_rpm(planned.condition)
+        super().__init__(
+            job,
+            planned,
+            len(job.runs) + 1,
+            f"Close up, stand clear, and run the machine{f' at {rpm:.0f} rpm' if rpm else ''}.",
+        )
+
+    def on_mount(self) -> None:
+        left = [path for path in self.wizard.store.unclaimed() if capture.was_made_for(path, self.planned)]
+        if not left:
+            self._record()
+            return
+
+        def answered(answer: str | None) -> None:
+            if answer == "use":
+                load_run(self.wizard, self.planned, left[-1], self._record)
+            else:
+                self._record()
+
+        lines = [f"{left[-1].name} was recorded with these weights on, but was cut short or never taken in."]
+        choices = {"again": "Make the run again", "use": "Use that recording"}
+        self.app.push_screen(Question("There is a recording of this run", lines, choices), answered)
+
+    def draw(self, live: Live) -> None:
+        lines: list[Said] = [f"{live.message}{' Holding: Enter takes the reading.' * self.controls.hold}"]
+        if live.run and live.stage == "averaging":
+            lines += [(each.message, "warning") for each in live.run.warnings[:1]]
+        self.draw_run(live.rpm, live.run, lines, live.progress)
+        self.draw_traces(live.traces, live.rpm)
+
+    def on_live_page_ended(self, ended: LivePage.Ended) -> None:
+        if isinstance(ended.result, Job):
+            self.wizard.go(ended.result)
+        elif isinstance(ended.error, SaveError | FileError):
+            self.wizard.navigator.rescue(ended.error, self.wizard.navigator.show)
+        else:
+            self._failed(str(ended.error))
+
+    def action_now(self) -> None:
+        self.controls.now = self.live is not None
+
+    def action_hold(self) -> None:
+        self.controls.hold = not self.controls.hold
+
+    def action_type(self) -> None:
+        self.wizard.open_page("typed")
+
+    def action_load(self) -> None:
+        self.controls.cancel = True
+        browse_for_run(self.wizard, self.planned, self._record)
+
+    def _record(self) -> None:
+        store, wizard = self.wizard.store, self.wizard
+        try:
+            path = store.new_recording()
+        except SaveError as error:
+            wizard.navigator.rescue(error, lambda: self._failed("The run was not recorded."))
+            return
+
+        def cancelled() -> None:
+            if wizard.is_running and not wizard.quitting:
+                path.unlink(missing_ok=True)
+
+        self.live = None
+        self.draw_run(None, None, [(f"Opening {self.job.acquisition.source}…", "muted")], 0)
+        self.start(
+            lambda controls: capture.record_run(self.job, self.planned, path, controls),
+            lambda: runs.from_recording(store, self.planned, path),
+            cancelled,
+        )
+
+    def _failed(self, reason: str) -> None:
+        def answered(answer: str | None) -> None:
+            if answer == "again":
+                self._record()
+            elif answer:
+                self.wizard.open_page(answer)
+
+        self.live = None
+        self.draw_run(None, None, [(reason, "error")], 0)
+        choices = {
+            "again": "Reconnect and repeat this run",
+            "signals": "Check the signals",
+            "source": "Pick the device again",
+            "typed": "Type the reading in, or load it",
+        }
+        lines: list[Said] = [(reason, "error"), "The earlier runs are safe."]
+        self.app.push_screen(Question("This run was not made", lines, choices), answered)
+
+
+class StoredRunScreen(_RunPage):
+    """The job's last run."""
+
+    HELP = "This is the run as its recording reads now. S shows the scope and the spectrum."
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "go_on", "Next")]
+
+    def __init__(self, job: Job, planned: Next) -> None:
+        super().__init__(
+            job, planned, len(job.runs), f"On the rotor: {words.on_rotor(job, job.last_weights)}."
+        )
+
+    def on_mount(self) -> None:
+        run = self.job.runs[-1]
+        self.draw_run(run.rpm, run, [f"From {run.recording}." if run.recording else "Typed in."], 1.0)
+        self._read_traces()
+
+    def draw(self, live: Live) -> None:
+        self.draw_traces(live.traces, live.rpm)
+
+    def action_next_sensor(self) -> None:
+        super().action_next_sensor()
+        self._read_traces()
+
+    def action_go_on(self) -> None:
+        self.wizard.navigator.go(self.wizard.store.job, "runs")
+
+    def action_back(self) -> None:
+        if self.wizard.replaying:
+            super().action_back()
+        else:
+            self.wizard.open_page("runs")
+
+    def _read_traces(self) -> None:
+        store = self.wizard.store
+
+        def read() -> None:
+            traces = replay.stored_traces(store, self.number, self.sensor)
+            self.live = Live("watching", "", self.job.runs[-1].rpm, traces=traces)
+
+        self.run_worker(read, thread=True)

@@ -1,0 +1,110 @@
+"""All the runs: look at one, repeat it, leave it out, or correct its record."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from tui.parts.dialogs import FormDialog
+from tui.parts.form import Field, Place, Row, Submit
+from tui.parts.page import Page
+from tui.parts.text import Menu, Words
+from tui.screens.run import StoredRunScreen
+from workflow import history, procedure, runs, words
+from workflow.job import Job
+from workflow.schema import Next
+
+
+class RunsScreen(Page):
+    AUTO_FOCUS = "Menu"
+    HELP = (
+        "A run that is left out stays in the job, with its recording, and can be put back.\n"
+        "Repeating a run takes you to its weights first; the new run then takes its place.\n"
+        "Edit a run if its record does not say what was really on the rotor, or a typed reading has a slip."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("r", "repeat", "Repeat"),
+        Binding("x", "leave_out", "Leave out/in"),
+        Binding("e", "edit", "Edit"),
+    ]
+
+    def __init__(self, job: Job, stuck: str = "") -> None:
+        task = (
+            "The job cannot go on until this is mended."
+            if stuck
+            else "The runs so far. Enter shows one; Esc returns to the job."
+        )
+        super().__init__(job, "", task)
+        self._stuck = stuck
+
+    def body(self) -> ComposeResult:
+        if self._stuck:
+            yield Words([(self._stuck, "error"), ("F3 opens the set-up.", "muted"), ""])
+        job, choices = self.job, dict[str, str | tuple[str, str]]()
+        for number, run in enumerate(job.runs, 1):
+            planned = run.model_copy(update={"purpose": history.purpose(job, number)})
+            facts = [
+                f"{run.rpm:.0f} rpm" if run.rpm else "",
+                "LEFT OUT" * run.skip,
+                *(each.code for each in run.warnings),
+            ]
+            choices[str(number)] = ", ".join(filter(None, [words.run_title(number, planned), *facts]))
+            choices[f"-w{number}"] = f"    {words.on_rotor(job, job.weights(run.weights))}"
+            choices[f"-r{number}"] = "    " + "; ".join(
+                f"{name} {words.run_reading(job, run, name)}" for name in run.readings
+            )
+        menu = Menu()
+        menu.offer(choices, str(self.wizard.navigator.run_in_view or len(job.runs)))
+        yield menu
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action in ("repeat", "leave_out", "edit"):
+            return bool(self.job.runs)
+        return action != "runs" and super().check_action(action, parameters)
+
+    def on_option_list_option_selected(self) -> None:
+        run = self.job.runs[self._number() - 1]
+        planned = Next(
+            purpose=history.purpose(self.job, self._number()), condition=run.condition, weights=run.weights
+        )
+        self.wizard.show(StoredRunScreen(history.up_to(self.job, self._number()), planned))
+
+    def action_repeat(self) -> None:
+        self.wizard.go(procedure.repeating(self.job, self._number(), replace=True))
+
+    def action_leave_out(self) -> None:
+        number = self._number()
+        self.wizard.go(procedure.leaving_out(self.job, number, not self.job.runs[number - 1].skip), "runs")
+
+    def action_edit(self) -> None:
+        job, number = self.job, self._number()
+        run, on = job.runs[number - 1], job.weights(job.runs[number - 1].weights)
+
+        def edited(values: dict[Place, str]) -> Job:
+            return runs.corrected(job, number, values)
+
+        rows: list[Row] = [
+            Field(
+                ("runs", number - 1, "weights", plane),
+                f"On {plane}",
+                "; ".join(map(str, on.get(plane, ()))),
+                "All that was on: 25@90; 10@#3",
+            )
+            for plane in job.planes
+        ]
+        if not run.recording:
+            rows += [
+                Field(("runs", number - 1, "readings", name), name, str(run.readings.get(name, "")))
+                for name in job.sensors
+            ]
+        rows += [Field(("runs", number - 1, "note"), "Note", run.note), Submit("Save")]
+        dialog = FormDialog(f"The record of run {number}", [], rows, edited)
+        self.app.push_screen(dialog, lambda changed: self.wizard.go(changed, "runs") if changed else None)
+
+    def action_back(self) -> None:
+        self.wizard.navigator.run_in_view = None
+        self.wizard.navigator.show("menu" if self._stuck else None)
+
+    def _number(self) -> int:
+        number = self.wizard.navigator.run_in_view = int(self.query_one(Menu).key or 1)
+        return number

@@ -1,0 +1,84 @@
+"""The live signal check."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, VerticalScroll
+
+from tui.parts.dialogs import Question
+from tui.parts.live_page import LivePage
+from tui.parts.text import Said, Words
+from tui.widgets.scope import ScopeView
+from tui.widgets.spectrum import SpectrumView
+from workflow import capture, words
+from workflow.checking import edit
+from workflow.job import Job
+from workflow.live import Live
+from workflow.spelling import figures
+
+
+class SignalsScreen(LivePage):
+    HELP = (
+        "Each input should show ✓ with the machine running. Leave it running afterwards: the baseline follows.\n"
+        "The scope shows the raw signal, its 1X and the tach. The phase is 360° × t1 / T."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "go_on", "Go on"),
+        Binding("r", "connect", "Reconnect"),
+    ]
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(
+            job, "Set-up", "Signal check. Stand clear, start the machine, and see that every input is good."
+        )
+
+    def body(self) -> ComposeResult:
+        yield VerticalScroll(Words(id="states"), id="health", can_focus=False)
+        yield Container(ScopeView(), SpectrumView(), id="traces")
+
+    def on_mount(self) -> None:
+        self.controls.traces = self.sensor
+        self.action_connect()
+
+    def action_connect(self) -> None:
+        self.live = None
+        self.query_one("#states", Words).say([(f"Opening {self.job.acquisition.source}…", "muted")])
+        self.start(lambda controls: capture.watch(self.job, controls))
+
+    def draw(self, live: Live) -> None:
+        lines: list[Said] = []
+        for name, health in live.health.items():
+            facts = [f"{health.rpm:.0f} rpm"] if health.rpm else []
+            if live.run and name in live.run.readings:
+                facts.append(f"1X {words.run_reading(self.job, live.run, name)} {self.job.unit}".strip())
+            if health.gap_volts is not None:
+                facts.append(f"gap {figures(health.gap_volts)} V")
+            if health.range_used is not None and name in self.job.sensors:
+                facts.append(f"{100 * health.range_used:.0f} % of range")
+            tone = "good" if health.ok else "muted" if health.state == "waiting" else "error"
+            lines.append((f"{name}: {', '.join(facts) if health.ok and facts else health.message}", tone))
+        self.query_one("#states", Words).say([*lines, *((note, "muted") for note in live.notes)])
+        self.draw_traces(live.traces, live.rpm)
+
+    def on_live_page_ended(self, ended: LivePage.Ended) -> None:
+        self.live = None
+        self.query_one("#states", Words).say(
+            [(str(ended.error), "error"), "R tries again; Esc goes back to the sensors."]
+        )
+
+    def action_go_on(self) -> None:
+        def go(answer: str | None = "go") -> None:
+            if answer == "go":
+                self.wizard.go(edit(self.job, {("progress", "signals_checked"): True}))
+
+        if self.live and all(health.ok for health in self.live.health.values()):
+            go()
+            return
+        lines = ["A run with a bad input is a wasted start."]
+        self.app.push_screen(
+            Question("Not every input is good yet", lines, {"stay": "Stay", "go": "Go on anyway"}), go
+        )
+
+    def action_back(self) -> None:
+        self.wizard.navigator.show(None if self.job.runs else "sensors")

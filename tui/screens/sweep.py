@@ -1,0 +1,142 @@
+"""Run-up and coast-down: 1X against speed, the criticals, and the slow-roll runout."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widgets import OptionList
+
+from daq.files import SUFFIXES
+from tui.parts.browser import Browser
+from tui.parts.live_page import LivePage
+from tui.parts.text import Menu, Said, Words
+from tui.widgets.bode import BodePlot, Curve
+from tui.widgets.polar import PolarPlot, Trace
+from workflow import capture, sweep
+from workflow.errors import SaveError
+from workflow.folder import recording_path
+from workflow.job import Job
+from workflow.live import Live
+from workflow.spelling import listed
+
+
+class SweepScreen(LivePage):
+    AUTO_FOCUS = "Menu"
+    HELP = (
+        "A coast-down costs no start: choose it while the machine still runs, then switch the machine off.\n"
+        "At a critical speed the amplitude peaks and the phase turns. Near one, a small change of speed changes the "
+        "reading greatly, so balance at another speed if you can.\n"
+        "At a slow roll, a probe reads only the shaft's runout, which can then be taken off every reading."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("f4", "sweep", show=False)]
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job, "", "Run-up or coast-down: find the critical speeds.")
+        self.found: sweep.Sweep | None = None
+        self._path = Path()
+
+    def body(self) -> ComposeResult:
+        yield Horizontal(BodePlot(), PolarPlot())
+        yield Words(id="state")
+        yield Menu(self._ways())
+
+    def on_mount(self) -> None:
+        if self.job.acquisition.sweep:
+            self._read(recording_path(self.wizard.store.folder, self.job.acquisition.sweep))
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        match key := event.option.id:
+            case "up" | "down":
+                self._record(up=key == "up")
+            case "stop":
+                self.controls.now = True
+            case "load":
+                browser = Browser("Choose the run-up or coast-down", Path.cwd(), SUFFIXES)
+                self.app.push_screen(browser, lambda path: self._read(path) if path else None)
+            case _:
+                self._keep(runout=key == "runout")
+
+    def draw(self, live: Live) -> None:
+        speed = f"{live.rpm:.0f} rpm" if live.rpm else "no speed"
+        self._say([f"Recording: {live.message}, {speed}. Now let the machine run up, or switch it off."])
+
+    def on_live_page_ended(self, ended: LivePage.Ended) -> None:
+        self.live = None
+        menu = self.query_one(Menu)
+        if not isinstance(ended.result, sweep.Sweep):
+            self._say([(str(ended.error), "error")])
+            menu.offer(self._ways())
+            return
+        found = self.found = ended.result
+        self._plot(found)
+        runout = found.runout(self.job)
+        criticals = listed([f"{rpm:.0f}" for rpm in found.bode.criticals_rpm])
+        near = found.bode.near(self.job.top_rpm) if self.job.top_rpm else None
+        lines: list[Said] = [
+            (
+                f"Critical speeds: {criticals} rpm." if criticals else "No critical speed in this range.",
+                "strong",
+            )
+        ]
+        lines += [(each.message, "warning") for each in (*found.bode.warnings, *filter(None, [near]))]
+        if runout:
+            lines.append(f"Slow roll: {'; '.join(found.runout_words(self.job))} {self.job.unit}.")
+        self._say(lines)
+        keep = {"runout": "Keep it, and take the slow roll off every reading as runout"} if runout else {}
+        menu.offer(keep | {"keep": "Keep the criticals" + " only" * bool(runout)} | self._ways())
+
+    def action_back(self) -> None:
+        self.wizard.navigator.show()
+
+    def _ways(self) -> dict[str, str]:
+        live = {"down": "Record a coast-down", "up": "Record a run-up"} if self.job.acquisition.source else {}
+        return live | {"load": "Load a recording"}
+
+    def _record(self, *, up: bool) -> None:
+        try:
+            path = self._path = self.wizard.store.new_recording("sweep")
+        except SaveError as error:
+            self.wizard.navigator.rescue(error, lambda: None)
+            return
+        self.query_one(Menu).offer(
+            {
+                "stop": "Stop recording: the machine is at speed"
+                if up
+                else "Stop recording: the machine has stopped"
+            }
+        )
+        self.start(
+            lambda controls: capture.record_sweep(self.job, path, controls, up=up),
+            lambda: sweep.read_sweep(self.job, path),
+        )
+
+    def _read(self, path: Path) -> None:
+        self._path = path
+        self._say([(f"Reading {path.name}…", "muted")])
+        self.start(lambda _: (live for live in list[Live]()), lambda: sweep.read_sweep(self.job, path))
+
+    def _keep(self, *, runout: bool) -> None:
+        assert self.found
+        try:
+            recording = self.wizard.store.adopt(self._path, "sweep")
+        except SaveError as error:
+            self.wizard.navigator.rescue(error, lambda: None)
+            return
+        self.wizard.go(sweep.with_sweep(self.job, self.found, recording, runout=runout))
+
+    def _plot(self, found: sweep.Sweep) -> None:
+        legs = found.curves(self.job)
+        curves = [Curve(each.sensor, each.rpm, each.vectors, "down" if each.down else "up") for each in legs]
+        self.query_one(BodePlot).show(
+            curves, criticals_rpm=found.bode.criticals_rpm, balancing_rpm=self.job.top_rpm, unit=self.job.unit
+        )
+        traces = [
+            Trace(each.vectors, each.sensor, dotted=each.down, series=found.names.index(each.sensor))
+            for each in legs
+        ]
+        self.query_one(PolarPlot).show(traces=traces, unit=self.job.unit)
+
+    def _say(self, lines: list[Said]) -> None:
+        self.query_one("#state", Words).say(lines)

@@ -1,0 +1,1 @@
+"""The forms that set a job up, one to a file."""

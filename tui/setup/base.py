@@ -1,0 +1,115 @@
+"""A page of the set-up: a form whose fields are keys of the job file."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from textual.app import ComposeResult
+
+from tui.parts.form import Field, Form, Place, Row
+from tui.parts.page import Page
+from workflow.checking import edit, tables_of
+from workflow.errors import JobError
+from workflow.job import Job
+
+YES_NO = {"": "no", "true": "yes"}
+COUNT: Place = ("count",)
+
+
+class SetupPage(Page):
+    """Before the first run, the pages lead from one to the next. After it, each returns to the job."""
+
+    AUTO_FOCUS = "Input:enabled, Picker:enabled"
+    TASK = ""
+    PREVIOUS: str | None = None
+    NEXT: str | None = None
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job, "Set-up", self.TASK)
+        self._tables = tables_of(job)
+        self._typed: dict[Place, str] = {}
+        self.form = Form(self.rows())
+
+    def rows(self) -> Sequence[Row]:
+        raise NotImplementedError
+
+    def changed(self, values: dict[Place, str]) -> Job:
+        """Raises JobError."""
+        return edit(self.job, {place: self.stored(place, text) for place, text in values.items()})
+
+    def saving(self, job: Job) -> None:
+        self.wizard.go(job, None if self.job.runs else self.NEXT)
+
+    def body(self) -> ComposeResult:
+        yield self.form
+
+    def field(
+        self,
+        place: Place,
+        label: str,
+        hint: str = "",
+        choices: Mapping[str, str] | None = None,
+        *,
+        default: str = "",
+        locked: bool = False,
+        source: Place | None = None,
+    ) -> Field:
+        """It shows what was typed, or else the job's value at `source`, which by default is `place`."""
+        value = self._typed.get(place, _shown(self._at(source or place)) or default)
+        return Field(place, label, value, hint, choices, locked)
+
+    def stored(self, place: Place, text: str) -> object:
+        """What the job is to hold: the old value if it was not touched, and a number as a number."""
+        if text == _shown(old := self._at(place)):
+            return old
+        with suppress(ValueError):
+            if f"{float(text):.12g}" == text:
+                return float(text) if "." in text else int(text)
+        return text or None
+
+    def count(self, default: int) -> int:
+        """Of the planes, sensors or conditions that the form has rows for."""
+        return int(self._typed.get(COUNT, default))
+
+    async def on_form_changed(self) -> None:
+        before, now = (
+            self.form.entry(COUNT).field.value if COUNT in self.form.values else None,
+            self.form.values,
+        )
+        self._typed |= now
+        if now.get(COUNT) != before:
+            await self.form.rebuild(self.rows(), COUNT)
+
+    def on_form_submitted(self) -> None:
+        try:
+            self.saving(self.changed(self.form.values))
+        except JobError as error:
+            self.form.refuse(self.placed(error))
+
+    def placed(self, error: JobError) -> JobError:
+        """The error, at the place by which the form knows its field."""
+        return error
+
+    def action_back(self) -> None:
+        if not self.wizard.has_job:
+            self.wizard.home()
+        else:
+            self.wizard.navigator.show(None if self.job.runs else self.PREVIOUS)
+
+    def _at(self, place: Place) -> Any:
+        found: Any = self._tables
+        for key in place:
+            found = found.get(key) if isinstance(found, dict) else None
+        return found
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return "; ".join(map(_shown, value))
+    return (
+        ""
+        if value is None or isinstance(value, dict)
+        else str(value).lower()
+        if isinstance(value, bool)
+        else str(value)
+    )

@@ -1,0 +1,51 @@
+"""The speeds and loads at which the machine is to run smoothly, or a flexible rotor's criticals."""
+
+from tui.parts.form import Row, Submit
+from tui.setup.base import YES_NO
+from tui.setup.listed import ListPage
+
+_AIMS = {"": "its mode", "true": "force and couple"}
+
+
+class ConditionsScreen(ListPage):
+    TABLE = "conditions"
+    TASK = "List the speeds or loads to balance at, slowest first."
+    PREVIOUS = "method"
+    HELP = (
+        "Each set of weights is read at every condition, and the correction is the best for all of them together.\n"
+        "For modal balancing, list the critical speeds; a run-up (F4) finds them. A mode shape is one number a "
+        "plane, from the rotor's maker or its model. Without shapes they are measured: from probes along the "
+        "shaft if there are enough, or else with a trial run in each plane.\n"
+        "With N + 2 planes the sets can keep a balance made at low speed. If the rotor has none, add its working "
+        "speed last, and balance force and couple there."
+    )
+
+    def rows(self) -> list[Row]:
+        modal = self.job.solve.method == "modal"
+        label, hint = (
+            ("Criticals", "F4 finds them with a run-up") if modal else ("Conditions", "0 for just one speed")
+        )
+        count, numbers = self.how_many(label, hint, int(modal), range(int(modal), 9))
+        rows: list[Row] = [count]
+        if modal:
+            hint = "N + 2 planes: the sets add no net force or couple"
+            rows.append(self.field(("solve", "keep_rigid"), "Keep rigid balance", hint, YES_NO))
+        for n in numbers:
+            rows += [
+                f"{label[:-1]} {n + 1}",
+                self.name_field(n, f"{'critical' if modal else 'speed'} {n + 1}"),
+                self.key_field(n, "rpm", "Speed", "rpm"),
+                *(
+                    [self.key_field(n, "shape", "Mode shape", "0.4; 1; 1; 0.4, or empty to measure it")]
+                    if modal
+                    else []
+                ),
+                *(
+                    [self.key_field(n, "rigid", "Balance here", "N + 2: list the working speed last", _AIMS)]
+                    if modal
+                    else []
+                ),
+                self.key_field(n, "limit", "1X limit", f"The most allowed, {self.job.unit}"),
+                self.key_field(n, "weight", "Counts for", "1 by default"),
+            ]
+        return [*rows, Submit()]

@@ -1,0 +1,111 @@
+"""The machine, its direction of rotation, and the job's units and conventions."""
+
+from tui import navigation
+from tui.parts.dialogs import typed_path
+from tui.parts.form import Field, Place, Row, Submit
+from tui.setup.base import SetupPage
+from workflow import setting_up
+from workflow.checking import at
+from workflow.errors import FieldError
+from workflow.job import Job
+from workflow.places import jobs_folder
+
+_ROTATIONS = {"": "choose", "cw": "clockwise", "ccw": "anticlockwise"}
+_LAYOUTS = {
+    "between-bearings": "between bearings",
+    "overhung": "overhung",
+    "narrow": "narrow, like a disc",
+    "flexible": "long, bends at speed",
+}
+_VIBRATION = (
+    "mm/s rms",
+    "mm/s pk",
+    "in/s pk",
+    "in/s rms",
+    "um pk-pk",
+    "mil pk-pk",
+    "g pk",
+    "g rms",
+    "m/s2 rms",
+    "N",
+)
+_FOLDER: Place = ("folder",)
+
+
+class MachineScreen(SetupPage):
+    TASK = "Describe the machine. Only the direction of rotation is needed; the rest buys advice."
+    NEXT = "planes"
+    HELP = (
+        "Enter or ↓ moves to the next field, ← → changes a choice, and Ctrl+N goes on from anywhere.\n"
+        "Pick one end of the machine to look from, and keep to it: the drawings show every plane from there.\n"
+        "With the rotor's mass and speed, heavyspot suggests a safe trial mass and judges the result by its grade."
+    )
+
+    def rows(self) -> list[Row]:
+        fixed = bool(self.job.runs or self.job.coefficients)
+        kept = "Fixed once there are runs. " * fixed
+
+        def convention(key: str, label: str, hint: str, choices: dict[str, str]) -> Field:
+            return self.field(("conventions", key), label, kept + hint, choices, locked=fixed)
+
+        vibration = {unit: unit for unit in _VIBRATION} | {"": "the recording's own"}
+        return [
+            self.field(("name",), "Name", "Cooling fan 2"),
+            self.field(
+                ("machine", "rotation"),
+                "It turns",
+                "← → to choose, seen from the end that you work at",
+                _ROTATIONS,
+            ),
+            self.field(("machine", "rpm"), "Speed", "1480 rpm"),
+            self.field(("machine", "rotor_mass"), "Rotor mass", "150 kg, or 330 lb"),
+            self.field(("machine", "layout"), "The rotor is", "This decides the method", _LAYOUTS),
+            self.field(
+                ("machine", "grade"), "Balance grade", "G6.3 for fans and pumps, G2.5 for turbines, or API"
+            ),
+            self.field(("technician",), "Technician", "For the report"),
+            Submit(),
+            "Units and conventions",
+            convention("mass", "Weights in", "", {"": "g", "kg": "kg", "oz": "oz", "lb": "lb"}),
+            convention("length", "Lengths in", "", {"": "mm", "in": "in"}),
+            convention("vibration", "Vibration in", "", vibration),
+            convention(
+                "angles",
+                "Angles count",
+                "From the mark",
+                {"": "against rotation", "with-rotation": "with rotation"},
+            ),
+            convention(
+                "phase",
+                "Phase is",
+                "For typed readings, as the other instrument has it",
+                {"": "lag", "lead": "lead"},
+            ),
+            *(
+                []
+                if self.job.machine.rotation or self.job.planes
+                else [Field(_FOLDER, "Job folder", "", f"By default, in {jobs_folder()}")]
+            ),
+        ]
+
+    def changed(self, values: dict[Place, str]) -> Job:
+        if not values["machine", "rotation"]:
+            raise FieldError(
+                ("machine", "rotation"), "Choose with ← →. A wrong direction mirrors every angle."
+            )
+        return super().changed({place: text for place, text in values.items() if place != _FOLDER})
+
+    def saving(self, job: Job) -> None:
+        setting_up.remember(job)
+        if self.wizard.has_job:
+            super().saving(job)
+            return
+        folder = self.form.values[_FOLDER]
+        with at(*_FOLDER):
+            self.wizard.begin(navigation.starting(job, typed_path(folder) if folder else None))
+
+    def action_back(self) -> None:
+        if self.job.runs:
+            super().action_back()
+        else:
+            self.wizard.home()

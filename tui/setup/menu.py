@@ -1,0 +1,52 @@
+"""Every part of the set-up, from anywhere in a job."""
+
+from textual.app import ComposeResult
+from textual.widgets import OptionList
+
+from tui.parts.page import Page
+from tui.parts.text import Menu
+from workflow.job import Job
+
+_PARTS: dict[str, str | tuple[str, str]] = {
+    "machine": ("Machine             ", "speed, mass, rotation, units"),
+    "planes": ("Planes              ", "radius, blades or holes, limits"),
+    "source": ("Source              ", "pick a device"),
+    "sensors": ("Sensors             ", "inputs, sensitivity, runout"),
+    "signals": ("Signal check        ", "live, on every input"),
+    "method": ("Method              ", ""),
+    "conditions": ("Speeds and loads    ", "balance at several; criticals and mode shapes"),
+    "stock": ("Box and drill       ", "the weights at hand, or removing metal"),
+    "options": ("Solving and limits  ", "min-max, repeatability, grade, ISO zones"),
+    "sweep": ("Run-up or coast-down", "Bode plot, criticals, runout"),
+    "files": ("File options        ", "for recordings that are ambiguous"),
+    "notes": ("Names and notes     ", "for the report"),
+    "home": ("Close this job      ", "it is saved, and opens again at this step"),
+}
+
+
+class MenuScreen(Page):
+    AUTO_FOCUS = "Menu"
+    HELP = "A change here applies to the whole job, the runs already made included."
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job, "Set-up", "What would you like to change? Esc returns to the job.")
+
+    def body(self) -> ComposeResult:
+        ready = bool(self.job.planes and self.job.sensors)
+        absent = {"signals"} if not self.job.acquisition.source else set()
+        yield Menu(
+            {
+                key: words
+                for key, words in _PARTS.items()
+                if key not in absent and (ready or key in ("machine", "planes", "notes", "home"))
+            }
+        )
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        if event.option.id == "home":
+            self.wizard.home()
+        else:
+            self.wizard.open_page(str(event.option.id))
+
+    def action_back(self) -> None:
+        self.wizard.navigator.show()

@@ -1,0 +1,52 @@
+"""Choose the balancing method."""
+
+from textual.app import ComposeResult
+from textual.widgets import OptionList
+
+from tui.parts.dialogs import Question
+from tui.parts.page import Page
+from tui.parts.text import Menu, Words
+from workflow import choosing
+from workflow.checking import edit
+from workflow.job import Job
+
+
+class MethodScreen(Page):
+    AUTO_FOCUS = "Menu"
+    HELP = "The list has the methods that these planes and sensors allow. The first suits this rotor best."
+
+    def __init__(self, job: Job) -> None:
+        self._options = choosing.options(job)
+        task = (
+            "Choose the method."
+            if self._options
+            else "With no tach, only one plane or a cradle's two can be balanced."
+        )
+        super().__init__(job, "Set-up", task)
+
+    def body(self) -> ComposeResult:
+        menu = Menu()
+        titles = {each.key: (each.title, "suggested" * (n == 0)) for n, each in enumerate(self._options)}
+        menu.offer(titles, choosing.chosen(self.job))
+        yield menu
+        yield Words(id="why")
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        self.query_one("#why", Words).say(["", self._options[event.option_index].why])
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        key = str(event.option.id)
+        job = choosing.with_method(self.job, key)
+        if key != "hard-bearing":
+            self.wizard.go(job, "conditions" if key == "modal" else None)
+            return
+
+        def answered(answer: str | None) -> None:
+            if answer:
+                self.wizard.go(edit(job, {("solve", "index_test"): answer == "yes"}))
+
+        lines = ["One more run, with the rotor turned 180° on its arbor, takes the tooling's own error out."]
+        self.app.push_screen(Question("Make an index test?", lines, {"yes": "Yes", "no": "No"}), answered)
+
+    def action_back(self) -> None:
+        self.wizard.navigator.show(None if self.job.runs else "sensors")

@@ -1,0 +1,102 @@
+"""The short forms that most jobs never need."""
+
+from balance.drill import DENSITIES_KG_M3
+from tui.parts.form import Row, Submit
+from tui.setup.base import SetupPage
+
+
+class OptionsScreen(SetupPage):
+    TASK = "How should the job be solved and judged?"
+    HELP = (
+        "Least squares lowers the vibration as a whole; min-max lowers the worst point.\n"
+        "A plane's own limit and most mass are with the planes, and a sensor's limit is with the sensors.\n"
+        "The grades and zones come from secondary sources. Where a contract rests on a limit, type it in yourself."
+    )
+
+    def rows(self) -> list[Row]:
+        sizes = {"": "not judged", "medium": "15 to 300 kW", "large": "over 300 kW"}
+        supports = {"": "not stated", "rigid": "rigid", "flexible": "flexible"}
+        methods = {"": "tracking", "time-lag": "time lag"}
+        return [
+            "Solving",
+            self.field(
+                ("solve", "objective"),
+                "Lower",
+                "",
+                {"": "all: least squares", "min-max": "the worst: min-max"},
+            ),
+            self.field(
+                ("solve", "repeatability"), "Repeatability", "Scatter from run to run; 3 % by default"
+            ),
+            self.field(("solve", "leave_out"), "Planes to leave out", "P2; P3"),
+            self.field(("machine", "criticals"), "Critical speeds", "In rpm; a run-up (F4) finds them"),
+            self.field(
+                ("acquisition", "method"), "Read the 1X by", "Time lag works as an oscilloscope does", methods
+            ),
+            "Pass or fail",
+            self.field(("machine", "grade"), "Balance grade", "G6.3, G2.5 or API"),
+            self.field(
+                ("machine", "mass_centre"), "Centre of mass", "Its place on the shaft; shares the grade"
+            ),
+            self.field(("machine", "size"), "ISO 20816-3 group", "For the overall vibration", sizes),
+            self.field(("machine", "support"), "Its support", "", supports),
+            Submit(),
+        ]
+
+
+class StockScreen(SetupPage):
+    TASK = "What do you have to correct with?"
+    HELP = (
+        "With a box, the correction is made of its weights, for the least predicted vibration. Each plane then "
+        "needs its blades or holes.\nWith a greatest depth, the correction is given as holes to drill."
+    )
+
+    def rows(self) -> list[Row]:
+        materials = ", ".join(DENSITIES_KG_M3)
+        return [
+            "Weights in the box",
+            self.field(("box", "sizes"), "Sizes", "5 g; 10 g; 4 x 20 g"),
+            "Removing metal",
+            self.field(("drill", "max_depth"), "Greatest depth", "Empty if you do not drill"),
+            self.field(("drill", "diameter"), "Drill", "Empty to have one chosen"),
+            self.field(("drill", "material"), "Material", f"{materials}; or kg/m³"),
+            self.field(("drill", "direction"), "Into", "", {"": "the face", "radial": "the rim"}),
+            Submit(),
+        ]
+
+
+class FilesScreen(SetupPage):
+    TASK = "Only for recordings that leave something open. A message says which is needed."
+    HELP = "These are the flags that a message about a file names, such as --rate and --decimal."
+
+    def rows(self) -> list[Row]:
+        return [
+            self.field(("acquisition", "file_rate"), "--rate", "Samples a second, for a file with no time"),
+            self.field(
+                ("acquisition", "decimal"),
+                "--decimal",
+                "",
+                {"": "find it", "point": "point", "comma": "comma"},
+            ),
+            self.field(("acquisition", "time_unit"), "--time-unit", "s, ms or us"),
+            self.field(("acquisition", "time_column"), "--time-column", "Its name or number, or none"),
+            self.field(("acquisition", "encoding"), "--encoding", "Such as cp1252"),
+            self.field(("acquisition", "part"), "--part", "The sheet, group or variable"),
+            Submit(),
+        ]
+
+
+class NotesScreen(SetupPage):
+    TASK = "What should the report say?"
+    HELP = "The machine's name is the one under which the library keeps it."
+
+    def rows(self) -> list[Row]:
+        return [
+            self.field(("name",), "Job"),
+            self.field(("machine", "name"), "Machine", "For the library; the job's name by default"),
+            self.field(("customer",), "Customer"),
+            self.field(("technician",), "Technician"),
+            self.field(("date",), "Date"),
+            self.field(("notes",), "Notes"),
+            Submit(),
+        ]

@@ -1,0 +1,41 @@
+"""The planes in which weights can go."""
+
+from tui.parts.form import Row, Submit
+from tui.setup.listed import ListPage
+
+
+class PlanesScreen(ListPage):
+    TABLE = "planes"
+    TASK = "Where can weights go? List the planes from the drive end."
+    PREVIOUS, NEXT = "machine", "source"
+    HELP = (
+        "One plane does for a narrow rotor, such as a disc or a pulley. Most others need two.\n"
+        "Mark the rotor once: that is 0° in every plane, and blade or hole number 1. The numbers count the same "
+        "way as the angles. For uneven positions, list their angles: 0, 100, 230."
+    )
+
+    def rows(self) -> list[Row]:
+        count, numbers = self.how_many("Planes", "1 for a disc, 2 for most rotors", 2, range(1, 9))
+        length, mass = self.job.conventions.length, self.job.conventions.mass
+        rows: list[Row] = [count]
+        for n in numbers:
+            rows += [
+                f"Plane {n + 1}",
+                self.name_field(n, f"P{n + 1}"),
+                self.key_field(n, "radius", "Radius", f"At which weights go, in {length}"),
+                self.key_field(
+                    n, "positions", "Blades or holes", "How many, or their angles; empty if anywhere"
+                ),
+            ]
+        rows.append(Submit())
+        for n in numbers:
+            rows += [
+                f"More for plane {n + 1}, if you need it",
+                self.key_field(n, "z", "Place on the shaft", f"From any one point, in {length}"),
+                self.key_field(n, "blocked", "Blocked positions", "Their numbers: 3, 4"),
+                self.key_field(n, "max_mass", "Most in the plane", f"In {mass}"),
+                self.key_field(n, "max_per_position", "Most at a position", f"In {mass}"),
+                self.key_field(n, "max_pieces", "Pieces a position", "The most from the box"),
+                self.key_field(n, "limit", "Own limit", "Residual unbalance: 3000 g mm, or 4 oz in"),
+            ]
+        return rows

@@ -1,0 +1,91 @@
+"""Which sensor is on which input, and the tach."""
+
+from daq.source import Device
+from tui.parts.form import Place, Row, Submit
+from tui.setup.base import YES_NO
+from tui.setup.listed import ListPage
+from workflow import setting_up
+from workflow.errors import FieldError
+from workflow.job import Job
+
+_DIRECTIONS = {"": "not stated", "horizontal": "horizontal", "vertical": "vertical", "axial": "axial"}
+_EDGES = {"": "find it", "rising": "rising", "falling": "falling"}
+
+
+class SensorsScreen(ListPage):
+    TABLE = "sensors"
+    TASK = "Which sensor is on which input? List them from the drive end."
+    PREVIOUS, NEXT = "source", "method"
+    HELP = (
+        "The sensitivity is on the sensor's certificate, and its unit tells the kind: 100 mV/g for an "
+        "accelerometer, 4 mV/mm/s for a velocity pickup, 200 mV/mil for a proximity probe, 10 mV/N for force.\n"
+        "Turn IEPE on only for a sensor that takes its power from the input; never for a probe or the tach.\n"
+        "With the bearing and direction of each sensor, the baseline is checked for misalignment and resonance.\n"
+        "This set-up is remembered for the next job with this device."
+    )
+
+    def __init__(self, job: Job, device: Device | None = None) -> None:
+        self._device = device
+        super().__init__(job)
+
+    def rows(self) -> list[Row]:
+        wired, device = bool(self.job.acquisition.source), self._device
+        inputs = ", ".join(each.name for each in device.inputs) if device and device.inputs else "ai0, ai1, …"
+        count, numbers = self.how_many("Sensors", "At least one for each plane", 1, range(1, 17))
+        tach = f"{inputs}; empty if there is no tach" if wired else "In a file; empty to find it"
+        rows: list[Row] = [self.field(("acquisition", "tach"), "Tach input", tach), count]
+        for n in numbers:
+            rows += [
+                f"Sensor {n + 1}",
+                self.name_field(n, f"S{n + 1}"),
+                self.key_field(n, "channel", "Input", inputs if wired else "In a file: its name or number"),
+                self.key_field(
+                    n,
+                    "sensitivity",
+                    "Sensitivity",
+                    "100 mV/g, 200 mV/mil" if wired else "For a file in volts",
+                ),
+            ]
+            if wired and (not device or device.offers_iepe or not device.inputs):
+                rows.append(self.key_field(n, "iepe", "IEPE power", "For most accelerometers", YES_NO))
+        rows += [
+            Submit(),
+            "More, if you need it",
+            self.field(("acquisition", "source"), "Source", "With any options: lines:COM3?baud=230400"),
+            self.field(("acquisition", "rate"), "Samples a second", "Empty for the device's choice"),
+            self.field(
+                ("acquisition", "edge"),
+                "Tach edge",
+                "The first run fixes it",
+                _EDGES,
+                locked=bool(self.job.runs),
+            ),
+        ]
+        for n in numbers:
+            rows += [
+                f"More for sensor {n + 1}",
+                self.key_field(n, "bearing", "Bearing", "The same name for sensors that share one"),
+                self.key_field(n, "direction", "Direction", "", _DIRECTIONS),
+                self.key_field(n, "angle", "Angle from tach", "In the direction of rotation"),
+                self.key_field(n, "z", "Place on the shaft", "From the same point as the planes"),
+                self.key_field(n, "unit", "Unit in a file", "Where the file does not say: g, mm/s, um"),
+                self.key_field(n, "runout", "Runout", "12@30; a coast-down (F4) measures it"),
+                self.key_field(n, "limit", "1X limit", f"The most allowed, {self.job.unit}"),
+                self.key_field(n, "weight", "Counts for", "1 by default; 0 only watches it"),
+            ]
+        return rows
+
+    def changed(self, values: dict[Place, str]) -> Job:
+        for place, text in values.items():
+            if place[2:] == ("channel",) and not text and values["acquisition", "source"]:
+                raise FieldError(place, "Name the input that this sensor is wired to.")
+        return setting_up.rewired(self.job, super().changed(values), self.wizard.store.folder)
+
+    def stored(self, place: Place, text: str) -> object:
+        if place[2:] == ("sensitivity",) and isinstance(typed := super().stored(place, text), int | float):
+            return text if typed != self._at(place) else typed
+        return super().stored(place, text)
+
+    def saving(self, job: Job) -> None:
+        setting_up.remember(job)
+        super().saving(job)

@@ -1,0 +1,30 @@
+"""The automatic demo's job: played at full speed, and left so that the wizard opens it in real time."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from workflow.checking import edit
+from workflow.demo import Told, demo_job, play
+from workflow.folder import JobStore
+from workflow.job import Job
+
+
+def with_option(machine: str, option: str) -> str:
+    """`fan` and `seed=3` make `fan?seed=3`. Of two options with one name, the later counts."""
+    return f"{machine}{'&' if '?' in machine else '?'}{option}"
+
+
+def autoplay(
+    folder: Path, machine: str, mistake: str | None, tell: Callable[[Told], None]
+) -> tuple[Path, Job]:
+    """The job's file, and the finished job. The folder must not hold a job already."""
+    job = demo_job(machine, mistake)
+    source = str(job.acquisition.source)
+    place = ("acquisition", "source")
+    with JobStore.create(folder, edit(job, {place: with_option(source, "paced=0")})) as store:
+        try:
+            for told in play(store):
+                tell(told)
+        finally:
+            store.save(edit(store.job, {place: source}))
+        return store.path, store.job

@@ -1,0 +1,69 @@
+"""What the technician is told at the rotor."""
+
+from collections.abc import Collection, Iterator
+
+from workflow import words
+from workflow.fitting import Fitting, Plan, forces
+from workflow.review import Line
+from workflow.solution import Solution
+from workflow.spelling import degrees, figures
+from workflow.weights import Weights
+
+# With more points than this, only the worst is quoted.
+_MOST_POINTS = 4
+
+
+def orders(fitting: Fitting, off: Collection[str], plan: Plan, *, mass_known: bool = True) -> Iterator[Line]:
+    job = fitting.job
+    yield from (Line(text, "strong") for text in fitting.undoing(off))
+    if not mass_known:
+        for plane, pieces in plan.add.items():
+            yield Line(
+                f"{plane}: add a trial weight at {degrees(pieces[0].angle_deg)}, {words.counting(job)}.",
+                "strong",
+            )
+        yield from (Line(fitting.why), Line("Press Enter to type its mass."))
+        return
+    yield from (Line(text, "strong") for text in fitting.adding(plan.add))
+    yield from map(Line, plan.notes)
+    if fitting.solution and fitting.total is not None:
+        if codes := list(dict.fromkeys(each.code for each in fitting.solution.warnings)):
+            yield Line(f"Read the details (D) first: {', '.join(codes)}.", "warning")
+        yield Line(f"In all: {'; '.join(_totals(fitting.solution))}.")
+    yield from outlook(fitting, off, plan.add)
+    if fitting.total is None or not fitting.solution:
+        yield Line(fitting.why, "muted")
+
+
+def outlook(fitting: Fitting, off: Collection[str], add: Weights) -> Iterator[Line]:
+    """The vibration to expect with these weights, and their pull."""
+    job = fitting.job
+    if fitting.solution:
+        predicted = fitting.solution.predict(job.vectors(fitting.result(off, add)))
+        if many := len(predicted) > _MOST_POINTS:
+            predicted = (max(predicted, key=lambda each: each.amplitude + each.u95),)
+        points = "; ".join(f"{each.point} {words.prediction(each)}" for each in predicted)
+        yield Line(f"Expect{', at worst,' * many} {points} {job.unit}".strip() + ".")
+    if pulls := forces(job, add):
+        text = "; ".join(f"{each.plane} {each.text}" for each in pulls)
+        yield Line(f"{text}.", "warning" if any(each.dangerous for each in pulls) else "plain")
+
+
+def details(fitting: Fitting) -> list[Line]:
+    job, solution = fitting.job, fitting.solution
+    lines = [Line(fitting.why), Line(words.conventions(job))]
+    if solution:
+        lines[:0] = [Line(f"{each.message} [{each.code}]", "warning") for each in solution.warnings]
+        lines.append(Line(f"As found, it needs {'; '.join(_totals(solution))}. The ± holds 95 times in 100."))
+        for name, weights in (solution.static_and_couple or {}).items():
+            parts = "; ".join(f"{plane} {words.weight(job, piece)}" for plane, piece in weights.items())
+            lines.append(Line(f"Its {name} part: {parts}."))
+        exact = "; ".join(f"{each.point} {words.prediction(each)}" for each in solution.predicted)
+        lines.append(Line(f"Fitted exactly, it should leave {exact} {job.unit}".strip() + "."))
+    return lines
+
+
+def _totals(solution: Solution) -> Iterator[str]:
+    unit = solution.job.conventions.mass
+    for each in solution.corrections:
+        yield f"{each.plane} {figures(each.total.mass)} ± {figures(each.u95, 2)} {unit} at {degrees(each.total.angle_deg)}"

@@ -1,0 +1,163 @@
+"""A recording that belongs to no job: which channels to read, and in what unit and convention to quote them."""
+
+import cmath
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from daq.channel import Channel
+from daq.errors import FileError
+from daq.files import open_recording
+from daq.files.options import ReadOptions
+from daq.recording import Recording
+from dsp.errors import SignalError
+from dsp.units import VibrationUnit, factor
+from workflow import sensors
+from workflow.checking import at
+from workflow.errors import JobError
+from workflow.measuring import Signals, tach_row
+from workflow.quantities import parse_sensitivity, wrap
+from workflow.schema import Sensor
+from workflow.sensors import Scaling
+
+
+@dataclass(frozen=True)
+class Asked:
+    """Each field is a flag, and a refusal names it."""
+
+    tach: str | None = None
+    no_tach: bool = False
+    edge: str = "auto"
+    channels: tuple[str, ...] = ()
+    """Names or numbers; an entry may hold several, parted by commas."""
+    sensitivities: tuple[str, ...] = ()
+    """`100 mV/g` for every channel, or `CH=100 mV/g` for one."""
+    file_units: tuple[str, ...] = ()
+    unit: VibrationUnit | None = None
+    lead: bool = False
+    file: ReadOptions = field(default_factory=ReadOptions)
+
+
+@dataclass(frozen=True)
+class Quoted:
+    """A vector as it is printed."""
+
+    amplitude: float
+    phase_deg: float | None
+    u95: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    asked: Asked
+    signals: Signals
+    scalings: tuple[Scaling, ...]
+    tach_name: str | None
+
+    def unit(self, row: int) -> str | None:
+        """Of the amplitudes that `quote` gives; None where the file names none."""
+        scaled, stated = self.scalings[row], self.signals.channels[row].unit
+        if known := self.asked.unit or (scaled.vibration and scaled.vibration.peak):
+            return str(known)
+        return f"{stated or scaled.unit} pk" if stated or scaled.unit else None
+
+    def quote(self, row: int, value: complex | float, rpm: float, u95: float | None = None) -> Quoted:
+        """A lag vector of the samples, or an amplitude with no phase, at a frequency of `rpm`."""
+        scaled = self.scalings[row]
+        # Millivolts stay millivolts: only a sensitivity changes the file's own unit.
+        gain: complex = 1.0 if scaled.unit == "V" else scaled.gain
+        if self.asked.unit and scaled.vibration:
+            gain *= factor(scaled.vibration.peak, self.asked.unit, rpm)
+        vector = complex(value * gain)
+        lag = math.degrees(cmath.phase(vector))
+        phase = wrap(-lag if self.asked.lead else lag) if isinstance(value, complex) else None
+        return Quoted(abs(vector), phase, None if u95 is None else float(u95 * abs(gain)))
+
+
+@contextmanager
+def open_lone(path: Path, asked: Asked, progress: Callable[[float], None] | None = None) -> Iterator[Opened]:
+    """Any refusal inside is given the file's name."""
+    with open_recording(path, **asdict(asked.file), progress=progress) as recording:
+        try:
+            yield _opened(recording, asked)
+        except (SignalError, JobError) as error:
+            raise JobError(f"{path}: {error}") from None
+
+
+def _opened(recording: Recording, asked: Asked) -> Opened:
+    tach = _tach(recording, asked)
+    every = range(len(recording.channels))
+    rows = sorted(_named(recording, asked.channels)) or [row for row in every if row != tach]
+    if tach in rows:
+        name = recording.channels[rows[rows.index(tach)]].name
+        raise JobError(f"--channels: {name} is the tach. Leave it out, or name the real tach with --tach.")
+    if not rows:
+        raise JobError("its only channel is the tach. Record a vibration sensor beside it.")
+    sensitivities = _by_row(recording, asked.sensitivities, rows, "--sensitivity")
+    units = _by_row(recording, asked.file_units, rows, "--file-unit")
+    scalings = tuple(
+        _scaling(recording.channels[row], sensitivities.get(row), units.get(row)) for row in rows
+    )
+    signals = Signals.of(recording, rows, None if asked.no_tach else tach)
+    unknown = [name for name, each in zip(signals.names, scalings, strict=True) if not each.vibration]
+    if asked.unit and unknown:
+        raise JobError(
+            f"the file gives no unit of vibration for {', '.join(unknown)}, so --unit cannot convert it. "
+            'Add --sensitivity "100 mV/g" if the samples are volts, or else --file-unit g, or whatever they are.'
+        )
+    used = None if tach is None or asked.no_tach else recording.channels[tach].name
+    return Opened(asked, signals, scalings, used)
+
+
+def _tach(recording: Recording, asked: Asked) -> int | None:
+    """With `no_tach` there may still be one in the file, which is then no vibration."""
+    if asked.no_tach and asked.tach is None:
+        marked = [row for row, channel in enumerate(recording.channels) if channel.kind == "tach"]
+        return marked[0] if marked and not asked.channels else None
+    try:
+        return tach_row(recording, asked.tach)
+    except SignalError as error:
+        names = ", ".join(channel.name for channel in recording.channels)
+        raise JobError(
+            f"{error} The channels are {names}: name the tach with --tach. With none, "
+            "`measure --no-tach --rpm RPM` gives amplitudes without phase."
+        ) from None
+
+
+def _named(recording: Recording, entries: Sequence[str]) -> set[int]:
+    rows = set()
+    for entry in entries:
+        with suppress(FileError):  # a name may have a comma of its own
+            rows.add(recording.index(entry))
+            continue
+        rows |= {recording.index(name) for name in entry.rstrip(", ").split(",")}
+    return rows
+
+
+def _by_row(recording: Recording, entries: Sequence[str], rows: Sequence[int], flag: str) -> dict[int, str]:
+    pairs = [entry.rpartition("=") for entry in entries]
+    general = [value for name, _, value in pairs if not name]
+    if len(general) > 1:
+        raise JobError(f"{flag} is given twice. Say which channel each is for, as in {flag} 1={general[0]}.")
+    own = {recording.index(name): value for name, _, value in pairs if name}
+    return {row: value for row in rows for value in general} | own
+
+
+def _scaling(channel: Channel, sensitivity: str | None, unit: str | None) -> Scaling:
+    stated = VibrationUnit.recognise(channel.unit)
+    with at("--file-unit"):
+        given = None if unit is None else VibrationUnit.parse(unit)
+        if given and stated and given.name != stated.name:
+            raise JobError(
+                f"the file says that {channel.name} is in {channel.unit}. To convert it, use --unit."
+            )
+        if given and sensitivity:
+            raise JobError(f"{channel.name} has --sensitivity too, which is for volts. Give one of the two.")
+    with at("--sensitivity"):
+        if sensitivity is not None:
+            parse_sensitivity(sensitivity)
+            if channel.unit not in ("", "V", "mV") and not channel.sensitivity:
+                raise JobError(f"{channel.name} is in {channel.unit}, not in volts. Leave it out.")
+        return sensors.scaling(Sensor(sensitivity=sensitivity, unit=unit), channel)

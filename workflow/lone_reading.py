@@ -1,0 +1,119 @@
+"""The speed, amplitude and phase of a recording that belongs to no job."""
+
+import cmath
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from dsp.amplitude import Amplitudes
+from dsp.errors import SignalError
+from dsp.levels import Levels, measure_levels
+from dsp.reading import Notice, Reading
+from dsp.tach import Turns, find_turns
+from workflow.lone_file import Asked, Opened, Quoted, open_lone
+
+_LEVELS = ("overall", "x1", "x2", "x3", "higher", "half", "u95")
+
+
+@dataclass(frozen=True)
+class ChannelReading:
+    name: str
+    unit: str | None
+    x1: Quoted
+    x2: Quoted | None
+    x3: Quoted | None
+    levels: Levels | None
+
+    def as_json(self) -> dict[str, Any]:
+        orders = {"x2": self.x2, "x3": self.x3}
+        own = self.levels
+        return {
+            "name": self.name,
+            **asdict(self.x1),
+            "unit": self.unit,
+            **{key: q and {"amplitude": q.amplitude, "phase_deg": q.phase_deg} for key, q in orders.items()},
+            "overall": own
+            and {
+                "level": own.overall,
+                "u95": own.u95,
+                "unit": own.unit or None,
+                "share_1x": own.share,
+                "most_gain": own.most_gain,
+            },
+        }
+
+
+@dataclass(frozen=True)
+class FileReading:
+    path: Path
+    rpm: float
+    revolutions: int
+    rate: float
+    tach: str | None
+    edge: str | None
+    phase: str
+    channels: tuple[ChannelReading, ...]
+    warnings: tuple[Notice, ...]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "file": str(self.path),
+            **{key: getattr(self, key) for key in ("rpm", "revolutions", "rate", "tach", "edge", "phase")},
+            "channels": [channel.as_json() for channel in self.channels],
+            "warnings": [{"code": each.code, "message": each.message} for each in self.warnings],
+        }
+
+
+def measure_file(
+    path: Path,
+    asked: Asked,
+    method: str = "tracking",
+    nameplate_rpm: float | None = None,
+    progress: Callable[[float], None] = lambda fraction: None,
+) -> FileReading:
+    """Raises JobError or FileError."""
+    with open_lone(path, asked, lambda fraction: progress(0.4 * fraction)) as opened:
+        signals = opened.signals
+        found = signals.measure(asked.edge, method, nameplate_rpm)
+        speed = found.rpm if signals.tach is None else find_turns(signals.tach, signals.rate, asked.edge)
+        channels = []
+        for row in range(len(signals.names)):
+            progress(0.6 + 0.4 * row / len(signals.names))
+            channels.append(_channel(opened, found, row, speed))
+        return FileReading(
+            path,
+            float(found.rpm),
+            int(found.revolutions),
+            signals.rate,
+            opened.tach_name,
+            found.edge if isinstance(found, Reading) else None,
+            "lead" if asked.lead else "lag",
+            tuple(channels),
+            found.warnings,
+        )
+
+
+def _channel(opened: Opened, found: Reading | Amplitudes, row: int, speed: Turns | float) -> ChannelReading:
+    x2 = x3 = None
+    if isinstance(found, Reading):
+        x1 = opened.quote(row, complex(found.vectors[row]), found.rpm, found.u95[row])
+        x2, x3 = (
+            opened.quote(row, vector, order * found.rpm) if cmath.isfinite(vector) else None
+            for order, vector in enumerate(map(complex, found.harmonics[row]), 2)
+        )
+    else:
+        x1 = opened.quote(row, float(found.amplitudes[row]), found.rpm, found.u95[row])
+    return ChannelReading(
+        opened.signals.names[row], opened.unit(row), x1, x2, x3, _levels(opened, row, speed)
+    )
+
+
+def _levels(opened: Opened, row: int, speed: Turns | float) -> Levels | None:
+    scaled, signals = opened.scalings[row], opened.signals
+    with suppress(SignalError):  # a record can be long enough for the 1X and too short for a spectrum
+        own = measure_levels(signals.vibration[row], signals.rate, speed, scaled.vibration)
+        gain = scaled.gain if scaled.vibration else 1.0
+        return replace(own, **{key: getattr(own, key) * gain for key in _LEVELS})
+    return None

@@ -1,0 +1,184 @@
+"""A solution with all that is needed to act on it: pieces that exist, their pull, what-ifs and the verdict."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from balance import trial
+from workflow import history, procedure
+from workflow.checking import edit, require_known
+from workflow.errors import JobError
+from workflow.fitting import WAYS, Way
+from workflow.job import Job
+from workflow.solution import Prediction, Solution, prediction_json, solve
+from workflow.verdict import Outcome, outcome
+from workflow.weights import Weights, plus
+
+_NEEDS: dict[Way, str] = {
+    "split": "a plane with positions",
+    "box": "positions in every plane, and sizes under [box]",
+    "drill": "a radius in every plane, and max_depth under [drill]",
+}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The correction as it can really be fitted to the rotor of the last run."""
+
+    way: Way
+    take_off: Weights
+    add: Weights
+    steps: tuple[str, ...]
+    predicted: tuple[Prediction, ...]
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    weights: Weights
+    """All that is on the rotor as found."""
+    predicted: tuple[Prediction, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    solution: Solution
+    outcome: Outcome
+    fit: Fit | None
+    no_fit: str
+    """Why the job's own way of fitting cannot make the correction."""
+    leaner: Solution | None
+    """Without the planes that add nothing."""
+    what_if: WhatIf | None
+
+    @property
+    def unsettled(self) -> bool:
+        """The runs contradict each other, or leave two answers: nothing should be fitted yet."""
+        return _unsettled(self.solution)
+
+    def as_json(self) -> dict[str, Any]:
+        solution, result, fit, what_if = self.solution, self.outcome, self.fit, self.what_if
+        job, found = solution.job, solution.as_json()
+        pulls = loads(job, {each.plane: (each.total,) for each in solution.corrections})
+        for correction in found["corrections"]:
+            pull = pulls.get(correction["plane"])
+            correction |= {"force_n": pull and pull.force_n, "dangerous": bool(pull and pull.dangerous)}
+        return found | {
+            "starts": history.starts(job),
+            "unsettled": self.unsettled,
+            "verdict": result.verdict,
+            "checks": list(map(asdict, result.checks)),
+            "changes": [
+                {"sensor": c.point.sensor, "condition": c.point.condition or None}
+                | {"before": c.before, "after": c.after}
+                for c in result.changes
+            ],
+            "notes": [*result.notes, *filter(None, [self.no_fit])],
+            "fit": fit
+            and {
+                "way": fit.way,
+                "take_off": _weights_json(fit.take_off),
+                "add": _weights_json(fit.add),
+                "steps": fit.steps,
+                "predicted": list(map(prediction_json, fit.predicted)),
+            },
+            "without": self.leaner
+            and {"planes": solution.answer.without}
+            | {
+                key: value
+                for key, value in self.leaner.as_json().items()
+                if key in ("corrections", "predicted")
+            },
+            "what_if": what_if
+            and {
+                "weights": _weights_json(what_if.weights),
+                "predicted": list(map(prediction_json, what_if.predicted)),
+            },
+        }
+
+
+def propose(job: Job, way: Way | None = None, what_if: Weights | None = None) -> Proposal:
+    """With no `way`, the job's own, where that is more than one weight a plane. Raises JobError."""
+    solution, fit, no_fit, leaner = solve(job), None, "", None
+    if way and _unsettled(solution):
+        no_fit = "No pieces are chosen until the runs agree on one answer."
+    elif way:
+        fit = _fit(solution, way)
+    elif not _unsettled(solution) and (job.drill.max_depth or any(p.positions for p in job.planes.values())):
+        try:
+            fit = _fit(solution, None)
+        except JobError as error:
+            no_fit = str(error)
+    if solution.answer.without:
+        with suppress(JobError):
+            leaner = solve(leaving_out(job, solution.answer.without))
+    supposed = None if what_if is None else WhatIf(what_if, solution.predict(job.vectors(what_if)))
+    return Proposal(solution, outcome(solution), fit, no_fit, leaner, supposed)
+
+
+def leaving_out(job: Job, planes: Sequence[str]) -> Job:
+    for plane in planes:
+        require_known(plane, job.planes, "plane")
+    return edit(job, {("solve", "leave_out"): list(dict.fromkeys([*job.solve.leave_out, *planes]))})
+
+
+def parse_what_if(job: Job, entries: Sequence[str]) -> Weights:
+    """Each entry is `P1=25@90`; in a job with one plane, `25@90` will do."""
+    weights: Weights = {}
+    for entry in entries:
+        named = [plane for plane in job.planes if entry.startswith(f"{plane}=")]
+        plane, equals, typed = entry.partition("=")
+        if named:
+            plane = max(named, key=len)
+            typed = entry[len(plane) + 1 :]
+        elif len(job.planes) == 1 and (not equals or "@" in plane):
+            plane, typed = next(iter(job.planes)), entry
+        elif not equals:
+            raise JobError(f"'{entry}' names no plane. Write it like {next(iter(job.planes), 'P1')}=25@90.")
+        plane = plane if plane in job.planes else plane.strip()
+        require_known(plane, job.planes, "plane")
+        if plane in job.solve.leave_out and not any(plane in run.weights for _, run in job.counted):
+            raise JobError(f"Plane {plane} has had no trial weight, so nothing is known of its effect.")
+        weights = plus(weights, {plane: job.pieces(plane, typed)})
+    return weights
+
+
+def loads(job: Job, weights: Weights) -> dict[str, trial.Load]:
+    """For the planes whose radius is known, at the job's highest speed."""
+    return {
+        plane: trial.load(abs(vector) * job.grams, radius, job.top_rpm, job.rotor_mass_kg)
+        for plane, vector in zip(job.planes, job.vectors(weights).tolist(), strict=True)
+        if plane in weights and (radius := job.radius_mm(plane)) and job.top_rpm
+    }
+
+
+def _unsettled(solution: Solution) -> bool:
+    return (
+        bool(solution.answer.mends)
+        or any(each.code == "not-repeatable" for each in solution.warnings)
+        or any(each.mirror for each in solution.corrections)
+    )
+
+
+def _fit(solution: Solution, way: Way | None) -> Fit:
+    """The wizard's own advice on what to take off, so that the two never differ."""
+    job, fitting = solution.job, procedure.correction(solution.job)
+    way = way or fitting.ways[0]
+    if way not in fitting.ways:
+        raise JobError(f"--fit {way} ({WAYS[way]}) needs {_NEEDS[way]}. Add that to the job.")
+    plan = fitting.plan(fitting.off, way)
+    return Fit(
+        way,
+        {plane: pieces for plane, pieces in fitting.removable.items() if plane in fitting.off},
+        plan.add,
+        (*fitting.undoing(fitting.off), *fitting.adding(plan.add), *plan.notes),
+        solution.predict(job.vectors(fitting.result(fitting.off, plan.add))),
+    )
+
+
+def _weights_json(weights: Weights) -> list[dict[str, Any]]:
+    return [
+        {"plane": plane, "mass": piece.mass, "angle_deg": piece.angle_deg}
+        for plane, pieces in weights.items()
+        for piece in pieces
+    ]

@@ -1,0 +1,53 @@
+"""A stored job, step by step as it was made, from its recordings."""
+
+from dataclasses import dataclass
+
+from daq.errors import FileError
+from dsp.errors import SignalError
+from workflow import history, live, procedure
+from workflow.errors import JobError
+from workflow.fitting import Fitting
+from workflow.folder import JobStore, recording_path
+from workflow.job import Job
+from workflow.live import Traces
+from workflow.measuring import open_for, signals_of
+from workflow.procedure import Finished, Measure, Review
+from workflow.schema import Next
+from workflow.weights import same
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    job: Job
+    """As it stood at this step; for a run, with that run at its end."""
+    step: Fitting | Measure | Review | Finished
+
+
+def frames(job: Job) -> list[Frame]:
+    found = []
+    for number, run in enumerate(job.runs, 1):
+        before, after = history.up_to(job, number - 1), history.up_to(job, number)
+        due = Next(
+            purpose=history.purpose(job, number),
+            condition=run.condition,
+            index=run.index,
+            weights=run.weights,
+        )
+        if not same(job.weights(run.weights), before.last_weights):
+            found.append(Frame(before, procedure.refit(before, due)))
+        found += [Frame(after, Measure(due)), Frame(after, Review(number))]
+    if not job.progress.finished and procedure.solved(job):
+        found.append(Frame(job, procedure.correction(job)))
+    return [*found, Frame(job, Finished())]
+
+
+def stored_traces(store: JobStore, number: int, sensor: str) -> Traces | None:
+    """The scope and spectrum of a run's recording; None where it has none that can be read."""
+    run = store.job.runs[number - 1]
+    if not run.recording:
+        return None
+    try:
+        with open_for(store.job, recording_path(store.folder, run.recording)) as recording:
+            return live.traces(store.job, signals_of(store.job, recording), sensor, run.rpm, whole=True)
+    except (FileError, SignalError, JobError):
+        return None

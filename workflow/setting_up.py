@@ -1,0 +1,104 @@
+"""What a new job starts from, and what follows when its set-up is changed."""
+
+import datetime
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from daq.channel import SensorKind
+from daq.source import Device
+from workflow import memory
+from workflow.checking import Place, edit, make_job, tables_of
+from workflow.errors import JobError
+from workflow.job import Job
+from workflow.measuring import with_readings
+from workflow.places import jobs_folder, safe_name, unused
+from workflow.sensors import sensor_of
+
+_NAMES = ("DE", "NDE")
+
+
+def blank_job() -> Job:
+    """With the technician's name and units from the last job."""
+    tables = {"date": datetime.date.today().isoformat(), "conventions": {"vibration": "mm/s rms"}}
+    with suppress(JobError):
+        return make_job(tables | memory.habits())
+    return make_job(tables)
+
+
+def folder_for(job: Job) -> Path:
+    return unused(jobs_folder() / safe_name(f"{job.date} {job.title}"))
+
+
+def remember(job: Job) -> None:
+    """For the next job: the technician's habits, and how this source was wired."""
+    tables = tables_of(job)
+    memory.remember_habits({key: tables[key] for key in ("technician", "conventions") if key in tables})
+    if job.acquisition.source and job.sensors:
+        of_machine = ("runout", "limit", "weight", "z", "angle")
+        sensors = {
+            name: {key: value for key, value in sensor.items() if key not in of_machine}
+            for name, sensor in tables["sensors"].items()
+        }
+        acquisition = {"tach": job.acquisition.tach, "rate": job.acquisition.rate}
+        memory.remember_wiring(job.acquisition.source, {"acquisition": acquisition, "sensors": sensors})
+
+
+def with_source(job: Job, device: Device | None) -> Job:
+    """The job on this device, or on none, wired as it was last time or else as the device suggests."""
+    changes: dict[Place, object] = {("acquisition", "source"): device.spec if device else None}
+    if (
+        job.runs
+        or job.coefficients
+        or (job.sensors and job.acquisition.source == changes["acquisition", "source"])
+    ):
+        return edit(job, changes)
+    changes |= {("progress",): None}
+    if device and (known := memory.wiring(device.spec)):
+        with suppress(JobError, KeyError, AttributeError):
+            return edit(job, changes | _wired(known["acquisition"], known["sensors"]))
+    return edit(job, changes | _suggested(job, device))
+
+
+def rewired(before: Job, job: Job, folder: Path) -> Job:
+    """After a sensitivity is corrected, the recorded runs are read again so that all are on one scale."""
+    old, new = (
+        {name: (each.sensitivity, each.unit) for name, each in own.sensors.items()} for own in (before, job)
+    )
+    if all(new.get(name, scale) == scale for name, scale in old.items()):
+        return job
+    fresh = with_readings(job, folder, replay=True)
+    changes: dict[Place, object] = {}
+    for index, run in enumerate(fresh.runs):
+        if unusable := [each.message for each in run.warnings if each.code == "recording-unusable"]:
+            if not run.skip:
+                raise JobError(
+                    f"Run {index + 1} cannot be read again with that sensitivity: leave it out first. {unusable[0]}"
+                )
+            continue
+        kept = tuple(each for each in run.warnings if each.code != "replay-differs")
+        changes["runs", index] = run.model_copy(update={"warnings": kept})
+    return edit(job, changes)
+
+
+def _wired(acquisition: Mapping[str, Any], sensors: Mapping[str, Any]) -> dict[Place, object]:
+    return {("sensors",): sensors} | {("acquisition", key): acquisition.get(key) for key in ("tach", "rate")}
+
+
+def _suggested(job: Job, device: Device | None) -> dict[Place, object]:
+    count = min(len(job.planes), len(_NAMES))
+    if device is None:
+        return _wired({}, {name: {} for name in _NAMES[:count]})
+    inputs = list(device.inputs)
+    tach = next((each.name for each in inputs if each.kind == SensorKind.TACH), None)
+    known = [each for each in inputs if each.kind not in (SensorKind.UNKNOWN, SensorKind.TACH)]
+    if known:
+        names = _NAMES if len(known) <= len(_NAMES) else [f"S{n}" for n in range(1, len(known) + 1)]
+        return _wired({"tach": tach}, dict(zip(names, map(sensor_of, known), strict=False)))
+    free = [each.name for each in inputs if each.name != tach] or [f"ai{n}" for n in range(count + 1)]
+    if tach is None and len(free) > 1:
+        tach = free.pop(min(count, len(free) - 1))
+    return _wired(
+        {"tach": tach}, {name: {"channel": at} for name, at in zip(_NAMES[:count], free, strict=False)}
+    )
