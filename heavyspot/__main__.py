@@ -1,0 +1,5 @@
+import sys
+
+from heavyspot.cli import main
+
+sys.exit(main())

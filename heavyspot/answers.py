@@ -1,0 +1,153 @@
+"""A job's answer in print, for `solve`, `replay`, `demo` and `mend`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from heavyspot import terminal
+from heavyspot.refusal import about
+from heavyspot.terminal import heading, say
+from workflow import words
+from workflow.fitting import WAYS, forces
+from workflow.folder import job_file, load_job
+from workflow.job import Job
+from workflow.measuring import with_readings
+from workflow.proposal import Proposal
+from workflow.review import Line, outcome_lines
+from workflow.solution import PlaneCorrection, Solution
+from workflow.spelling import figures, listed
+from workflow.weights import Weights
+
+# These do not put the answer in doubt, so they follow it.
+_ASIDES = ("file-note", "recording-unusable")
+
+
+def read_job(path: Path, *, replay: bool = False) -> tuple[Path, Job]:
+    """The job's file, and the job with a reading in every run. Nothing is written."""
+    file = job_file(path)
+    job = load_job(file)
+    if not any(run.recording and (replay or not run.readings) for run in job.runs):
+        return file, job
+    with about(file), terminal.progress("Reading the recordings") as progress:
+        return file, with_readings(job, file.parent, replay=replay, progress=progress)
+
+
+def show(proposal: Proposal, file: Path | None, as_json: bool) -> None:
+    if as_json:
+        terminal.emit({"job": file and str(file), **proposal.as_json()})
+        return
+    solution, job = proposal.solution, proposal.solution.job
+    say(job.title + (f" ({file})" if file else ""), "heading")
+    say(f"{words.conventions(job)} ± holds the true value 95 times in 100.")
+    if doubts := [each for each in solution.warnings if each.code not in _ASIDES]:
+        say()
+        terminal.warn(doubts)
+    _corrections(solution, "Not to be fitted yet: the correction" if proposal.unsettled else "Correction")
+    _additions(solution)
+    _parts(solution)
+    _pieces(proposal)
+    if proposal.leaner:
+        dropped = listed(solution.answer.without)
+        _corrections(proposal.leaner, f"Without plane {dropped}: the correction")
+    if proposal.what_if:
+        heading(f"What if the rotor as found carried {words.on_rotor(job, proposal.what_if.weights)}")
+        _forces(job, proposal.what_if.weights)
+    _predictions(proposal)
+    _verdict(proposal)
+    if asides := [each for each in solution.warnings if each.code in _ASIDES]:
+        say()
+        terminal.warn(asides)
+    say()
+    say(_closing(proposal, file), "warning" if proposal.unsettled else "plain")
+
+
+def lines(found: Iterable[Line]) -> None:
+    for line in found:
+        say(line.text, line.tone, 2)
+
+
+def _closing(proposal: Proposal, file: Path | None) -> str:
+    if proposal.solution.answer.mends:
+        command = f"heavyspot mend {file or 'JOB'}"
+        return f"Fit nothing yet. Look at the rotor, then correct the record with `{command}`."
+    if proposal.unsettled:
+        return "Fit nothing yet: see the warnings above."
+    if proposal.outcome.verdict == "pass":
+        return "The rotor is within its limits as it stood in the last run, so it needs nothing more."
+    return words.LOCK_OUT
+
+
+def _corrections(solution: Solution, title: str) -> None:
+    job = solution.job
+    heading(f"{title} for the rotor as found, with every other weight off")
+    for each in solution.corrections:
+        say(f"{each.plane}: {_instruction(job, each)}", indent=2)
+        if each.mirror:
+            say(f"or {words.weight(job, each.mirror)}: the runs cannot tell which", "warning", 4)
+    _forces(job, {each.plane: (each.total,) for each in solution.corrections if each.total.mass})
+
+
+def _instruction(job: Job, each: PlaneCorrection) -> str:
+    said = words.instruction(job, each.plane, (each.total,))
+    return (
+        f"{said} (± {figures(each.u95, 2)} {job.conventions.mass})" if each.total.mass or each.u95 else said
+    )
+
+
+def _forces(job: Job, weights: Weights) -> None:
+    for force in forces(job, weights):
+        danger = " That is dangerous: check the readings and the fastening first." if force.dangerous else ""
+        text = f"At {job.top_rpm:.0f} rpm, {force.plane} {force.text}.{danger}"
+        say(text, "warning" if danger else "plain", 2)
+
+
+def _additions(solution: Solution) -> None:
+    job = solution.job
+    if not job.last_weights or any(each.mirror for each in solution.corrections):
+        return
+    heading(f"Or, if the weights of run {len(job.runs)} stay on")
+    say(f"On the rotor: {words.on_rotor(job, job.last_weights)}", indent=2)
+    for each in solution.corrections:
+        slight = " (within its error bar)" * (0 < each.add.mass <= each.u95)
+        say(f"{each.plane}: {words.instruction(job, each.plane, (each.add,))}{slight}", indent=2)
+
+
+def _parts(solution: Solution) -> None:
+    if parts := solution.static_and_couple:
+        job = solution.job
+        heading("The correction as a static part and a couple")
+        rows = [[plane, *(words.weight(job, part[plane]) for part in parts.values())] for plane in job.planes]
+        terminal.table([["Plane", "Static", "Couple"], *rows])
+
+
+def _pieces(proposal: Proposal) -> None:
+    if fit := proposal.fit:
+        heading(f"From the last run, {WAYS[fit.way]}")
+        lines(map(Line, fit.steps or ["Add nothing."]))
+    elif proposal.no_fit:
+        heading("The correction cannot be fitted as the job describes")
+        say(proposal.no_fit, "warning", 2)
+
+
+def _predictions(proposal: Proposal) -> None:
+    solution, job = proposal.solution, proposal.solution.job
+    columns = {
+        "Corrected": solution.predicted,
+        "As fitted": proposal.fit and proposal.fit.predicted,
+        f"Without {listed(solution.answer.without)}": proposal.leaner and proposal.leaner.predicted,
+        "What if": proposal.what_if and proposal.what_if.predicted,
+    }
+    shown = {title: column for title, column in columns.items() if column}
+    heading("Predicted 1X" + f", in {job.unit}" * bool(job.unit))
+    rows = [
+        [str(found.point), figures(found.amplitude), *map(words.prediction, others)]
+        for found, *others in zip(solution.predict(job.vectors({})), *shown.values(), strict=True)
+    ]
+    terminal.table([["Sensor", "As found", *shown], *rows])
+
+
+def _verdict(proposal: Proposal) -> None:
+    result, agreement = proposal.outcome, proposal.solution.answer.agreement
+    found = [*([Line(agreement)] if agreement else []), *outcome_lines(proposal.solution.job, result)]
+    if found:
+        heading(f"Verdict on the last run: {result.verdict}" if result.verdict else "So far")
+        lines(found)

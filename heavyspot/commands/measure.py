@@ -1,0 +1,108 @@
+"""`heavyspot measure`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from heavyspot import flags, terminal
+from heavyspot.flags import above_zero, argument, option, switch
+from heavyspot.refusal import about, each_of
+from workflow.errors import JobError
+
+if TYPE_CHECKING:
+    from workflow.lone_reading import FileReading
+
+
+def measure(
+    files: Annotated[
+        list[Path], argument("FILE...", "CSV or text, TDMS, LVM, WAV, MAT, UFF, NumPy or xlsx.")
+    ],
+    tach: flags.Tach = None,
+    edge: flags.Edge = "auto",
+    method: Annotated[
+        str, option("--method", "tracking|time-lag", "Demodulate (the default), or time the peaks.")
+    ] = "tracking",
+    rpm: Annotated[
+        str | None, option("--rpm", "RPM", "The nameplate speed, against which the tach is checked.")
+    ] = None,
+    no_tach: Annotated[bool, switch("--no-tach", "Give amplitudes without phase, near --rpm.")] = False,
+    channels: flags.Channels = None,
+    unit: flags.Unit = None,
+    sensitivity: flags.Sensitivity = None,
+    file_unit: flags.FileUnit = None,
+    phase: flags.Phase = "lag",
+    rate: flags.Rate = None,
+    decimal: flags.Decimal = None,
+    time_unit: flags.TimeUnit = None,
+    encoding: flags.Encoding = None,
+    time_column: flags.TimeColumn = None,
+    part: flags.Part = None,
+    as_json: flags.Json = False,
+) -> int:
+    """Read speed, amplitude and phase from a recording.
+
+    Amplitudes are in the file's own units, zero to peak, unless --unit asks otherwise.
+    """
+    from heavyspot import recordings
+    from workflow.lone_reading import measure_file
+    from workflow.quantities import parse_rpm
+    from workflow.settings import one_of
+
+    options = recordings.read_options(rate, decimal, time_unit, encoding, time_column, part)
+    asked = recordings.asked(
+        options, tach, edge, channels, sensitivity, file_unit, unit, phase, no_tach=no_tach
+    )
+    nameplate_rpm = above_zero("--rpm", rpm, parse_rpm)
+    with about("--method"):
+        method = one_of(method, ("tracking", "time-lag"))
+    if no_tach and not nameplate_rpm:
+        raise JobError("--no-tach: with no tach, the 1X can only be found near a known speed. Add --rpm.")
+
+    def one(path: Path) -> None:
+        with terminal.progress(path.name) as progress:
+            found = measure_file(path, asked, method, nameplate_rpm, progress)
+        if as_json:
+            terminal.emit(found.as_json())
+            return
+        _print(found)
+        if len(files) > 1:
+            terminal.say()
+
+    return each_of(files, one)
+
+
+def _print(found: "FileReading") -> None:
+    from heavyspot.recordings import vector
+    from workflow.spelling import figures
+
+    terminal.say(f"{found.path}: {found.rpm:.1f} rpm, over {found.revolutions} turns", "heading")
+    terminal.warn(found.warnings)
+    rows = [
+        [
+            each.name,
+            vector(each.x1),
+            *(figures(order.amplitude) if order else "" for order in (each.x2, each.x3)),
+            each.unit or "",
+        ]
+        for each in found.channels
+    ]
+    terminal.table([["Channel", "1X", "2X", "3X", "Unit"], *rows])
+    phase = (
+        f"Phase is {found.phase} from the {found.edge} edge of {found.tach}." if found.tach else "No phase."
+    )
+    bare = " Amplitudes are zero to peak, in the file's own unit." * any(not c.unit for c in found.channels)
+    terminal.say(f"{phase}{bare} ± holds the true value 95 times in 100.")
+    levels = {each.name: each.levels for each in found.channels if each.levels and each.levels.overall}
+    if levels:
+        terminal.say()
+        overall = [
+            [
+                name,
+                f"{figures(own.overall)} ± {figures(own.u95, 2)} {own.unit or 'rms'}",
+                f"{100 * own.share:.0f} %",
+                f"{100 * own.most_gain:.0f} %",
+            ]
+            for name, own in levels.items()
+        ]
+        terminal.table([["Channel", "Overall", "1X share", "Most that balancing can gain"], *overall])
+        for note in filter(None, dict.fromkeys(own.note for own in levels.values())):
+            terminal.say(note)

@@ -1,0 +1,73 @@
+"""The flags that several commands share. Quantities come in as text, which `workflow.quantities` reads."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+from typer.core import TyperCommand
+
+from heavyspot.refusal import about
+
+_T = TypeVar("_T")
+
+
+def option(name: str, metavar: str, text: str, *others: str) -> Any:
+    return typer.Option(name, *others, metavar=metavar, help=text, show_default=False)
+
+
+def switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text, show_default=False)
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+def above_zero(flag: str, typed: str | None, parse: Callable[[str], float]) -> float | None:
+    from workflow.quantities import positive
+
+    return parsed(flag, typed, lambda text: positive(parse(text)))
+
+
+def parsed(flag: str, typed: str | None, parse: Callable[[str], _T]) -> _T | None:
+    with about(flag):
+        return None if typed is None else parse(typed)
+
+
+class SignedCommand(TyperCommand):
+    """Takes `-5@30` for a value, not for a flag, by giving it a true minus sign."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, [re.sub(r"^-(?=[.,]?\d)", "−", arg) for arg in args])
+
+
+Json = Annotated[bool, switch("--json", "Print one line of JSON for each input, and nothing else.")]
+JobPath = Annotated[Path, argument("JOB", "A job's folder, or its TOML file.")]
+
+Tach = Annotated[
+    str | None, option("--tach", "CH", "The tach's channel, by name or by number from 1. Found if not given.")
+]
+Edge = Annotated[str, option("--edge", "auto|rising|falling", "The tach edge from which phase counts.")]
+Channels = Annotated[list[str] | None, option("--channels", "CH,CH", "Read only these channels.")]
+Unit = Annotated[
+    str | None,
+    option("--unit", "UNIT", "Convert to this unit: g, m/s2, mm/s, in/s, um, mil; pk, pk-pk, rms."),
+]
+Sensitivity = Annotated[
+    list[str] | None,
+    option("--sensitivity", "[CH=]S", "For samples in volts: 100 mV/g, 200 mV/mil. Repeat for each channel."),
+]
+FileUnit = Annotated[
+    list[str] | None, option("--file-unit", "[CH=]UNIT", "What the samples are in, if the file does not say.")
+]
+Phase = Annotated[str, option("--phase", "lag|lead", "How phase is quoted; lag if not given.")]
+Rate = Annotated[str | None, option("--rate", "HZ", "Samples a second, for a file with no time column.")]
+Decimal = Annotated[str | None, option("--decimal", "point|comma", "The decimal mark of a text file.")]
+TimeUnit = Annotated[str | None, option("--time-unit", "UNIT", "Of the time column: s, ms, us, ns.")]
+Encoding = Annotated[str | None, option("--encoding", "NAME", "Of a text file, such as cp1252.")]
+TimeColumn = Annotated[
+    str | None, option("--time-column", "COLUMN", "A name, a number from 1 among all columns, or none.")
+]
+Part = Annotated[str | None, option("--part", "NAME", "The sheet, group, variable or segment to read.")]
