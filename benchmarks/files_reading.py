@@ -99,6 +99,7 @@ def sparse(path, size):
         file.truncate(size)
 
 
+FAR_CELL = '<row><c r="A1"><v>1</v></c><c r="XFD1048576"><v>1</v></c></row>'
 FORMATS = [
     ("TDMS", ".tdms", own),
     ("WAV", ".wav", own),
@@ -117,9 +118,13 @@ REFUSALS = [
     ("TDMS of 30 GB", ".tdms", lambda path: sparse(path, 30 * 10**9)),
     ("CSV of 10,000 columns", ".csv", lambda path: path.write_bytes((b"1," * 10_000 + b"\n") * 2000)),
     ("CSV of 150 million values", ".csv", lambda path: path.write_bytes(b"1,2,3,4,5\n" * 30_000_000)),
-    ("npz that unpacks to 1.2 GB", ".npz", lambda path: np.savez_compressed(path, np.broadcast_to(0.0, 150_000_000))),
-    ("xlsx with a cell at XFD1048576", ".xlsx", lambda path: workbook(path, '<row><c r="A1"><v>1</v></c><c r="XFD1048576"><v>1</v></c></row>')),
-]  # fmt: skip
+    (
+        "npz that unpacks to 1.2 GB",
+        ".npz",
+        lambda path: np.savez_compressed(path, np.broadcast_to(0.0, 150_000_000)),
+    ),
+    ("xlsx with a cell at XFD1048576", ".xlsx", lambda path: workbook(path, FAR_CELL)),
+]
 
 
 def status_mb(key):

@@ -37,6 +37,9 @@ class Clock:
 
 def fit_clock(times: Floats, known_gaps: tuple[int, ...] = ()) -> Clock:
     times = times - times[0]
+    # Most files have exact times, which need a fraction of the work and the memory.
+    if times[-1] > 0 and np.abs(np.linspace(0, times[-1], len(times)) - times).max() < 1e-3 * times[1]:
+        return Clock(float(times[-1]) / (len(times) - 1), known_gaps)
     steps = np.diff(times)
     if not (steps > 0).any():
         raise BadClock(min(1, len(steps)), "runs backwards" if steps.any() else "stands still")

@@ -108,7 +108,7 @@ def _glance(column: Column) -> NDArray[Any]:
     if isinstance(column.values, np.ndarray) or length <= 4096:
         values = column.values[:].astype(float, copy=False)
         values = values[np.isfinite(values)]
-        return values[:: len(values) // 64 + 1]
+        return np.array(values[:: len(values) // 64 + 1])
     return np.array([column.values[at : at + 1][0] for at in range(0, length, length // 64)], float)
 
 

@@ -1,5 +1,6 @@
 """Writes blocks to .tdms, .wav or .csv so that a recording cut short at any moment can still be read."""
 
+import errno
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -117,7 +118,11 @@ class Writer:
 
     def _sync(self) -> None:
         self._file.flush()
-        os.fsync(self._file.fileno())
+        try:
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot sync
+                raise
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

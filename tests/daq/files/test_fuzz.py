@@ -66,11 +66,17 @@ def test_any_clock_is_read_or_refused_with_a_reason(folder, steps):
 
 @settings(max_examples=100)
 @given(
-    st.integers(0, 2**32), st.integers(1, 5), st.sampled_from([100, 952, 1024, 44_100]),
-    st.sampled_from([",.", ";,", ";.", "\t,", "\t.", " .", " ,"]), st.sampled_from(["{!r}", "{:.6f}", "{:+.9E}", "{:12.5f}"]),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]), st.sampled_from(["\n", "\r\n", "\r"]),
-    st.lists(st.sampled_from(["", "Fan 2", "Größe: 3", "Date 2024-01-02"]), max_size=3), st.booleans(), st.booleans(),
-)  # fmt: skip
+    st.integers(0, 2**32),
+    st.integers(1, 5),
+    st.sampled_from([100, 952, 1024, 44_100]),
+    st.sampled_from([",.", ";,", ";.", "\t,", "\t.", " .", " ,"]),
+    st.sampled_from(["{!r}", "{:.6f}", "{:+.9E}", "{:12.5f}"]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+    st.lists(st.sampled_from(["", "Fan 2", "Größe: 3", "Date 2024-01-02"]), max_size=3),
+    st.booleans(),
+    st.booleans(),
+)
 def test_a_table_in_any_dialect_gives_its_values(
     folder, seed, width, rate, marks, style, encoding, end, titles, timed, trailing
 ):
