@@ -1,9 +1,9 @@
 """How well criticals are found and amplitude is read without a tach, and what the live views cost.
 
 Sweeps are seeded two-mode rotors from the textbook equations, with up to 10 % noise and the kind of sensor
-withheld. A critical counts as found within 12 %. Amplitudes are of the two channels of the bench signals, 8 s at
-2560 samples a second, with the nameplate speed 0, +3 or −4 % out. The live views are timed in CPU time on 2 s at
-51.2 kHz, best of five, against one FFT of the same samples.
+withheld. A critical counts as found within 12 %. Amplitudes are of the two channels of the bench signals,
+8 s at 2560 samples a second, with the nameplate speed 0, +3 or −4 % out. The live views are timed in CPU time
+on 2 s at 51.2 kHz, best of five, against one FFT of the same samples.
 """
 
 import time

@@ -21,7 +21,8 @@ _MAINS_SLACK = 0.0015
 _SYNCHRONOUS = 0.004
 _USUAL_SLIP = 0.04
 _RIVAL = 1 / 3
-_SWING = 0.07
+# A wander of 1 % swings an acceleration by 2 %.
+_SWING = 0.035
 _FILTER_RIPPLE = 0.002
 _UNSTEADY = 0.04
 
@@ -151,7 +152,7 @@ def _amplitudes(search: _Search, tone: Tone, rest: Complexes) -> tuple[Floats, F
     lines = powers[:, (frequencies > 0) & (frequencies < 0.12)].max(axis=1)
     swings = 2 * np.sqrt(lines) * (lines > search.least**2)
     swing = float(np.linalg.norm(swings) / max(_size(tone), 1e-300))
-    doubt = np.hypot(_FILTER_RIPPLE * sizes, 2 * swings * (swing > _SWING))
+    doubt = np.hypot(_FILTER_RIPPLE * sizes, 4 * swings * (swing > _SWING))
     return amplitudes, np.hypot(student_95(freedom) * np.sqrt(variance), doubt), swing
 
 

@@ -46,8 +46,8 @@ def test_each_leg_follows_the_true_response_within_its_uncertainty():
 
 
 def test_the_phase_is_right_while_the_speed_changes_fast():
-    turns, _, tach = shaft(100, 3000, seconds=3)
-    (leg,) = bode(wave(polar(2, 130), turns), tach, RATE).legs
+    turns, _, tach = shaft(100, 3000, seconds=3, rate=6000)
+    (leg,) = bode(wave(polar(2, 130), turns), tach, 6000).legs
     assert np.abs(leg.vectors - polar(2, 130)).max() < 0.01
 
 
