@@ -78,7 +78,7 @@ def _closing(proposal: Proposal, file: Path | None) -> str:
 
 def _corrections(solution: Solution, title: str) -> None:
     job = solution.job
-    heading(f"{title} for the rotor as found, with every other weight off")
+    heading(f"{title} for the rotor as found, without this job's weights")
     for each in solution.corrections:
         say(f"{each.plane}: {_instruction(job, each)}", indent=2)
         if each.mirror:

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 
 from heavyspot import terminal
 from heavyspot.commands import COMMANDS
-from heavyspot.refusal import UNUSABLE, refusals
+from heavyspot.refusal import FAILED, INTERRUPTED, UNUSABLE, refusals
 
 DEBUG = "HEAVYSPOT_DEBUG"
-_FAILED, _INTERRUPTED = 1, 130
 
 
 def main(args: Sequence[str] | None = None) -> int:
@@ -24,7 +23,7 @@ def main(args: Sequence[str] | None = None) -> int:
             status = _run(args)
         terminal.flush()
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     except Exception as error:
         if debug and not isinstance(error, refusals()):
             raise
@@ -59,4 +58,4 @@ def _explained(error: Exception) -> int:
         f"Something went wrong inside heavyspot ({type(error).__name__}: {str(error)[:200]}). "
         f"Set {DEBUG}=1 and try again to see where, and please report it."
     )
-    return _FAILED
+    return FAILED

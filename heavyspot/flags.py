@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, overload
 
 import typer
 from typer.core import TyperCommand
@@ -25,6 +25,10 @@ def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
+@overload
+def above_zero(flag: str, typed: str, parse: Callable[[str], float]) -> float: ...
+@overload
+def above_zero(flag: str, typed: None, parse: Callable[[str], float]) -> None: ...
 def above_zero(flag: str, typed: str | None, parse: Callable[[str], float]) -> float | None:
     from workflow.quantities import positive
 

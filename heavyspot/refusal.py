@@ -7,7 +7,8 @@ from pathlib import Path
 from heavyspot import terminal
 from workflow.errors import JobError
 
-UNUSABLE = 2
+FAILED, UNUSABLE, INTERRUPTED = 1, 2, 130
+"""Exit statuses."""
 
 
 def refusals() -> tuple[type[Exception], ...]:

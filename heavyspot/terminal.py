@@ -14,10 +14,10 @@ from typing import Any, TextIO
 
 _FALLBACK = "heavyspot"
 _SPELT = {
-    **{"°": " deg", "±": "+/-", "→": "->", "µ": "u", "μ": "u", "×": "x", "·": "*", "∞": "inf", "∠": "@"},
-    **{"−": "-", "–": "-", "—": "-", "’": "'", "‘": "'", "“": '"', "”": '"', "≤": "<=", "≥": ">="},
-    **{"█": "#", "ß": "ss", "Σ": "Sum ", "θ": "theta", "ω": "omega", "\ufffd": "?"},
-}
+    "°": " deg", "±": "+/-", "→": "->", "µ": "u", "μ": "u", "×": "x", "·": "*", "∞": "inf", "∠": "@",
+    "−": "-", "–": "-", "—": "-", "’": "'", "‘": "'", "“": '"', "”": '"', "≤": "<=", "≥": ">=",
+    "█": "#", "ß": "ss", "Σ": "Sum ", "θ": "theta", "ω": "omega", "\ufffd": "?",
+}  # fmt: skip
 # Control characters, the marks that reorder a line, and bytes of a file name that are not text.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _STYLES = {"heading": "bold", "good": "green", "warning": "yellow"}

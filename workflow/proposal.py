@@ -98,13 +98,15 @@ class Proposal:
 
 
 def propose(job: Job, way: Way | None = None, what_if: Weights | None = None) -> Proposal:
-    """With no `way`, the job's own, where that is more than one weight a plane. Raises JobError."""
+    """With no `way`, the job's own, if it has one and the rotor has not passed yet. Raises JobError."""
     solution, fit, no_fit, leaner = solve(job), None, "", None
+    result = outcome(solution)
+    shaped = job.drill.max_depth or any(plane.positions for plane in job.planes.values())
     if way and _unsettled(solution):
         no_fit = "No pieces are chosen until the runs agree on one answer."
     elif way:
         fit = _fit(solution, way)
-    elif not _unsettled(solution) and (job.drill.max_depth or any(p.positions for p in job.planes.values())):
+    elif shaped and result.verdict != "pass" and not _unsettled(solution):
         try:
             fit = _fit(solution, None)
         except JobError as error:
@@ -113,7 +115,7 @@ def propose(job: Job, way: Way | None = None, what_if: Weights | None = None) ->
         with suppress(JobError):
             leaner = solve(leaving_out(job, solution.answer.without))
     supposed = None if what_if is None else WhatIf(what_if, solution.predict(job.vectors(what_if)))
-    return Proposal(solution, outcome(solution), fit, no_fit, leaner, supposed)
+    return Proposal(solution, result, fit, no_fit, leaner, supposed)
 
 
 def leaving_out(job: Job, planes: Sequence[str]) -> Job:

@@ -5,6 +5,15 @@ COMMANDS = (
     "measure",
     "solve",
     "replay",
+    "mend",
+    "devices",
+    "record",
+    "bode",
+    "trial",
+    "split",
+    "tolerance",
     "masses",
+    "machines",
+    "examples",
 )
 """In the order of the help. Each is a function in the module of the same name."""

@@ -1,0 +1,89 @@
+"""`heavyspot record`."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from heavyspot import flags, terminal
+from heavyspot.flags import above_zero, option, switch
+from heavyspot.refusal import INTERRUPTED
+
+if TYPE_CHECKING:
+    from workflow.recorder import Recorded
+
+
+def record(
+    source: Annotated[
+        str,
+        option(
+            "--source", "SPEC", "sim:MACHINE, ni:DEVICE, dataq:PORT, serial:PORT, lines:PORT, sound:DEVICE."
+        ),
+    ],
+    seconds: Annotated[str, option("--seconds", "N", "How long to record.")],
+    output: Annotated[Path, option("--output", "FILE", "A .tdms, .wav or .csv file.", "-o")],
+    rate: Annotated[
+        str | None, option("--rate", "HZ", "Samples a second; the source's own if not given.")
+    ] = None,
+    channel: Annotated[
+        list[str] | None,
+        option("--channel", "INPUT", "ai0, ai0=100mV/g or ai0=100mV/g:iepe. Repeatable; all if not given."),
+    ] = None,
+    tach: Annotated[str | None, option("--tach", "INPUT", "The input that the tach is wired to.")] = None,
+    force: Annotated[bool, switch("--force", "Replace the file if it exists.")] = False,
+    as_json: flags.Json = False,
+) -> int:
+    """Record a source to a file.
+
+    Samples go to disk as they arrive. Ctrl-C stops the device and keeps what was recorded.
+    """
+    from workflow import recorder
+    from workflow.settings import parse_hz, parse_seconds
+
+    length_s = above_zero("--seconds", seconds, parse_seconds)
+    order = recorder.Order(
+        source, output, length_s, above_zero("--rate", rate, parse_hz), tuple(channel or ()), tach, force
+    )
+    with _ctrl_c() as pressed, terminal.progress(f"Recording {output.name}") as progress:
+        made = recorder.record(order, progress, pressed.is_set)
+    _print(made, as_json)
+    return INTERRUPTED if pressed.is_set() and not made.complete else 0
+
+
+@contextmanager
+def _ctrl_c() -> Iterator[threading.Event]:
+    """The first press ends the recording between two writes. A second one interrupts as usual."""
+    pressed = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield pressed
+        return
+
+    def press(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    before = signal.signal(signal.SIGINT, press)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _print(made: "Recorded", as_json: bool) -> None:
+    if as_json:
+        terminal.emit(
+            {
+                "file": str(made.path),
+                **{key: getattr(made, key) for key in ("rate", "samples", "seconds", "complete")},
+                "channels": [
+                    {"name": c.name, "kind": c.kind.value, "unit": c.unit or None} for c in made.channels
+                ],
+                "warnings": [{"code": each.code, "message": each.message} for each in made.warnings],
+            }
+        )
+        return
+    names = ", ".join(each.name + f" ({each.unit})" * bool(each.unit) for each in made.channels)
+    terminal.say(f"{made.path}: {made.seconds:.2f} s at {made.rate:g} samples a second of {names}.")
+    terminal.warn(made.warnings)

@@ -1,0 +1,140 @@
+"""`heavyspot split`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from heavyspot import flags, terminal
+from heavyspot.flags import argument, option, switch
+from workflow.errors import FieldError, JobError
+
+if TYPE_CHECKING:
+    from workflow.splitting import Splitting
+
+SplitCommand = flags.SignedCommand
+
+_FLAGS = {
+    "weights": "MASS@ANGLE",
+    "max_per_position": "--max",
+    "sizes": "--box",
+    "max_depth": "--drill",
+    "mass": "--mass-unit",
+    "length": "--length-unit",
+}
+
+
+def split(
+    weights: Annotated[
+        list[str],
+        argument("MASS@ANGLE...", "Such as 15@40, or -5@30 for metal removed. Several are combined."),
+    ],
+    positions: Annotated[
+        str | None, option("--positions", "N", "The number of blades or holes, or their angles: 0,100,230.")
+    ] = None,
+    blocked: Annotated[list[str] | None, option("--blocked", "N,N", "Positions that take no weight.")] = None,
+    most: Annotated[str | None, option("--max", "MASS", "The most that one position takes.")] = None,
+    remove: Annotated[
+        bool | None, switch("--remove/--add", "Take metal off the far side, or add for a negative weight.")
+    ] = None,
+    box: Annotated[
+        list[str] | None, option("--box", "SIZES", 'Use only these weights: "5 g, 10 g, 4 x 20 g".')
+    ] = None,
+    max_pieces: Annotated[str | None, option("--max-pieces", "N", "The most pieces at one position.")] = None,
+    radius: Annotated[
+        str | None, option("--radius", "R", "The radius that the weights are given for.")
+    ] = None,
+    to_radius: Annotated[str | None, option("--to-radius", "R", "The radius to fit them at instead.")] = None,
+    drill: Annotated[str | None, option("--drill", "DEPTH", "Drill metal away, no deeper than this.")] = None,
+    diameter: Annotated[str | None, option("--diameter", "D", "Of the drill; chosen if not given.")] = None,
+    material: Annotated[
+        str | None, option("--material", "NAME", "Or a density in kg/m3; steel if not given.")
+    ] = None,
+    radial: Annotated[bool, switch("--radial", "Drill into the rim, not into a face.")] = False,
+    mass_unit: Annotated[
+        str | None,
+        option("--mass-unit", "UNIT", "Of the answer and of bare masses; else the first weight's, or g."),
+    ] = None,
+    length_unit: Annotated[
+        str | None, option("--length-unit", "UNIT", "The same for lengths; else mm.")
+    ] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Split a weight over blades or holes, combine weights, or drill.
+
+    Position 1 is at 0°, and the positions count the same way round as the angles.
+    """
+    from workflow import splitting
+
+    if drill is None and (diameter or material or radial):
+        raise JobError(
+            "--diameter, --material and --radial are for drilling. Add --drill and the greatest depth."
+        )
+    if max_pieces and not box:
+        raise JobError("--max-pieces counts weights from the box. Add --box and its sizes.")
+    settings = {
+        ("conventions", "mass"): mass_unit,
+        ("conventions", "length"): length_unit,
+        ("planes", "positions"): positions,
+        ("planes", "blocked"): ",".join(blocked) if blocked else None,
+        ("planes", "max_per_position"): most,
+        ("planes", "max_pieces"): max_pieces,
+        ("planes", "radius"): radius,
+        ("box", "sizes"): splitting.box_sizes(box or ()),
+        ("drill", "max_depth"): drill,
+        ("drill", "diameter"): diameter,
+        ("drill", "material"): material,
+        ("drill", "direction"): "radial" if radial else None,
+    }
+    try:
+        found = splitting.work_out(splitting.one_plane(weights, settings), weights, to_radius, remove)
+    except FieldError as error:
+        key = [each for each in error.place if isinstance(each, str)][-1]
+        raise JobError(f"{_FLAGS.get(key, '--' + key.replace('_', '-'))}: {error.reason}") from None
+    alone = len(weights) == 1 and ";" not in weights[0] and remove is None
+    if alone and not (found.job.positions_deg(splitting.PLANE) or radius):
+        raise JobError("Say how many blades or holes there are, as in --positions 12.")
+    if as_json:
+        terminal.emit(found.as_json())
+    else:
+        _print(found)
+
+
+def _print(found: "Splitting") -> None:
+    from workflow import words
+    from workflow.spelling import figures, listed
+
+    job, whole = found.job, found.weight
+    if not whole.mass:
+        terminal.say("These weights cancel each other: fit nothing.")
+        return
+    radius = f", radius {words.length(job, found.radius_mm)}" if found.radius_mm else ""
+    verb = "Remove" if whole.mass < 0 else "Add"
+    ending = ", as:" if found.parts else "."
+    terminal.say(
+        f"{verb} {words.mass(job, whole.mass)} at {_angle(whole.angle_deg)}{radius}{ending}", "heading"
+    )
+    if found.parts:
+        rows = [
+            [
+                str(p.position),
+                _angle(p.angle_deg),
+                words.mass(job, p.mass),
+                " + ".join(map(figures, p.pieces)),
+            ]
+            for p in found.parts
+        ]
+        terminal.table([["Position", "Angle", verb, "Pieces"], *rows])
+    if found.off_by > 1e-6 * abs(whole.mass):
+        chosen = (
+            "These pieces miss the weight by" if found.parts else "No piece of the box helps, which leaves"
+        )
+        terminal.say(f"{chosen} {words.mass(job, found.off_by)}.")
+    for holes in found.holes:
+        terminal.say(
+            f"Drill {holes.count} {job.drill.direction} hole{'s' * (holes.count > 1)} of "
+            f"{words.length(job, holes.diameter_mm)}, {words.length(job, holes.depth_mm)} deep to the tip, at "
+            f"{listed([_angle(angle) for angle in holes.angles_deg])} ({job.drill.material})."
+        )
+    terminal.warn(found.warnings)
+
+
+def _angle(angle_deg: float) -> str:
+    return f"{round(angle_deg, 1) % 360:g}°"

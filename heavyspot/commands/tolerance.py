@@ -1,0 +1,178 @@
+"""`heavyspot tolerance`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+from heavyspot import flags, terminal
+from heavyspot.flags import above_zero, option, parsed
+from heavyspot.refusal import about
+from workflow.errors import JobError
+
+if TYPE_CHECKING:
+    from balance.tolerance import Zone
+    from workflow.permissible import Allowance, Limits
+
+_Text = str | None
+
+
+def tolerance(
+    grade: Annotated[
+        _Text, option("--grade", "G", "An ISO 21940-11 grade such as 6.3, or API for 4W/N.")
+    ] = None,
+    rotor_mass: Annotated[_Text, option("--rotor-mass", "MASS", 'Such as "150 kg" or "300 lb".')] = None,
+    rpm: Annotated[_Text, option("--rpm", "RPM", "The highest speed in service.")] = None,
+    journal_load: Annotated[
+        _Text, option("--journal-load", "MASS", "In place of grade and mass: API 4W/N for one plane.")
+    ] = None,
+    limit: Annotated[
+        _Text, option("--limit", "U", 'In place of a grade: your own, such as "3000 g mm".')
+    ] = None,
+    planes: Annotated[
+        tuple[str, str] | None, option("--planes", "Z Z", "Where the two planes are along the shaft.")
+    ] = None,
+    mass_centre: Annotated[
+        _Text, option("--mass-centre", "Z", "With --planes, share the limit by the lever rule.")
+    ] = None,
+    radius: Annotated[_Text, option("--radius", "R", "Give each limit as a mass at this radius too.")] = None,
+    residual: Annotated[
+        list[str] | None,
+        option("--residual", "U", "Judge this unbalance, or mass at --radius. Twice for two planes."),
+    ] = None,
+    u95: Annotated[_Text, option("--u95", "U", "The error bar of each residual.")] = None,
+    overall: Annotated[
+        _Text, option("--overall", "MM/S", "Give the ISO 20816-3 zone of this rms velocity, 10-1000 Hz.")
+    ] = None,
+    overall_u95: Annotated[_Text, option("--overall-u95", "MM/S", "Its error bar.")] = None,
+    power: Annotated[_Text, option("--power", "KW", 'For the zone: such as "75 kW" or "100 hp".')] = None,
+    support: Annotated[_Text, option("--support", "rigid|flexible", "For the zone.")] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Give the permissible residual unbalance, or a vibration zone.
+
+    The figures of the standards come from secondary sources. Where a contract depends on one, look it up.
+    """
+    zone = _zone(overall, overall_u95, power, support) if overall or overall_u95 or power or support else None
+    limits = None
+    if not zone or any((grade, rotor_mass, journal_load, limit, planes, mass_centre, radius, residual, u95)):
+        limits = _shared(_limits(grade, rotor_mass, rpm, journal_load, limit), planes, mass_centre)
+        limits = _judged(limits, radius, residual, u95)
+    if as_json:
+        terminal.emit(_as_json(limits, zone))
+        return
+    if limits:
+        _print(limits)
+    if zone:
+        bounds = ", ".join(
+            f"{ab} {at:g}" for ab, at in zip(("A/B", "B/C", "C/D"), zone.limits_mm_s, strict=True)
+        )
+        marginal = ", but within its error bar of a boundary" if zone.marginal else ""
+        terminal.say(f"ISO 20816-3 zone {zone.letter}{marginal}: {zone.meaning}.", "heading")
+        terminal.say(f"The boundaries are {bounds} mm/s rms, of the overall level and not the 1X.", indent=2)
+
+
+def _limits(grade: _Text, rotor_mass: _Text, rpm: _Text, journal_load: _Text, limit: _Text) -> "Limits":
+    from workflow import permissible
+    from workflow import quantities as q
+
+    if limit is not None:
+        if grade or rotor_mass or journal_load:
+            raise JobError("--limit takes the place of a grade and a mass. Give one or the other.")
+        return permissible.own_limit(above_zero("--limit", limit, q.parse_unbalance_gmm))
+    if journal_load and (rotor_mass or (grade and not permissible.is_api(grade))):
+        raise JobError("--journal-load is for API 4W/N in one plane. Leave out --grade and --rotor-mass.")
+    needed = {"--rpm": rpm} if journal_load else {"--grade": grade, "--rotor-mass": rotor_mass, "--rpm": rpm}
+    if missing := [flag for flag, typed in needed.items() if not typed]:
+        raise JobError(f'Add {", ".join(missing)}, as in: --grade 6.3 --rotor-mass "150 kg" --rpm 1500')
+    speed = above_zero("--rpm", str(rpm), q.parse_rpm)
+    flag, typed = ("--journal-load", journal_load) if journal_load else ("--rotor-mass", str(rotor_mass))
+    kilograms = above_zero(flag, typed, lambda text: q.parse_mass(text, "kg"))
+    if journal_load:
+        return permissible.for_journal(kilograms, speed)
+    with about("--grade"):
+        return permissible.for_rotor(str(grade), kilograms, speed).shared(None, None)
+
+
+def _shared(limits: "Limits", planes: tuple[str, str] | None, mass_centre: _Text) -> "Limits":
+    from workflow.quantities import parse_length
+
+    if not (planes or mass_centre):
+        return limits
+    if not (limits.planes and planes):
+        raise JobError(
+            "The lever rule needs a whole rotor's limit, --planes Z Z and --mass-centre Z. Give them all."
+        )
+    centre = parsed("--mass-centre", mass_centre, parse_length)
+    with about("--planes"):
+        return limits.shared((parse_length(planes[0]), parse_length(planes[1])), centre)
+
+
+def _judged(limits: "Limits", radius: _Text, residuals: Sequence[str] | None, u95: _Text) -> "Limits":
+    from workflow.permissible import parse_residual_gmm
+    from workflow.quantities import parse_length
+
+    radius_mm = above_zero("--radius", radius, parse_length)
+    doubt = parsed("--u95", u95, lambda typed: parse_residual_gmm(typed, radius_mm))
+    if not residuals:
+        if u95:
+            raise JobError("--u95 is the error bar of a residual. Add --residual.")
+        return limits.at_radius(radius_mm)
+    with about("--residual"):
+        values = [parse_residual_gmm(typed, radius_mm) for typed in residuals]
+        return limits.at_radius(radius_mm).judged(values, doubt or 0.0)
+
+
+def _zone(overall: _Text, u95: _Text, power: _Text, support: _Text) -> "Zone":
+    from balance import tolerance as standards
+    from workflow.settings import one_of, parse_kw, parse_mm_s_rms
+
+    if not (overall and power and support):
+        raise JobError(
+            'A zone needs all three of: --overall 4.2 --power "75 kW" --support rigid (or flexible).'
+        )
+    with about("--power"):
+        size = standards.machine_size(parse_kw(power))
+    with about("--support"):
+        supports: tuple[standards.Support, ...] = ("rigid", "flexible")
+        stiffness = one_of(support, supports)
+    doubt = parsed("--overall-u95", u95, parse_mm_s_rms)
+    with about("--overall"):
+        return standards.zone(parse_mm_s_rms(overall), size, stiffness, doubt or 0.0)
+
+
+def _as_json(limits: "Limits | None", zone: "Zone | None") -> dict[str, Any]:
+    def allowance(each: "Allowance") -> dict[str, Any]:
+        own = {key: getattr(each, key) for key in ("mass_g", "residual_gmm", "verdict")}
+        return {"permissible_gmm": each.gmm, "permissible_ozin": each.oz_in, **own}
+
+    found: dict[str, Any] = {"permissible_gmm": None}
+    if limits:
+        found = allowance(limits.whole) | {"basis": limits.basis, "verdict": limits.verdict}
+        found["planes"] = list(map(allowance, limits.planes))
+    if zone:
+        found["zone"] = {key: getattr(zone, key) for key in ("letter", "meaning", "limits_mm_s", "marginal")}
+    return found
+
+
+def _print(limits: "Limits") -> None:
+    from workflow.spelling import figures
+
+    terminal.say(f"Permissible residual unbalance, by {limits.basis}", "heading")
+    rows = [
+        [
+            each.subject,
+            f"{figures(each.gmm, 4)} g·mm",
+            f"{figures(each.oz_in)} oz·in",
+            f"{figures(each.mass_g)} g at {figures(each.radius_mm or 0)} mm" if each.mass_g else "",
+        ]
+        for each in (limits.whole, *limits.planes)
+    ]
+    terminal.table(rows)
+    if limits.planes:
+        terminal.say(
+            "The planes' shares hold for a rigid rotor between its bearings, not for an overhung one."
+        )
+    for each in limits.whole, *limits.planes:
+        if each.residual_gmm is not None:
+            doubt = f" ± {figures(each.u95_gmm, 2)}" if each.u95_gmm else ""
+            text = f"{each.subject.capitalize()}: {figures(each.residual_gmm, 4)}{doubt} g·mm: {each.verdict}"
+            terminal.say(text, "good" if each.verdict == "pass" else "warning")

@@ -1,0 +1,47 @@
+"""Correct a stored job's record outside the wizard: the mistakes that fit its runs, and the job after each."""
+
+from dataclasses import dataclass
+
+from workflow import mending
+from workflow.checking import edit
+from workflow.errors import JobError
+from workflow.job import Job
+from workflow.solution import Solution
+from workflow.weights import same
+
+
+@dataclass(frozen=True, eq=False)
+class Amendment:
+    code: str
+    message: str
+    job: Job
+
+
+def amendments(stored: Job, solution: Solution) -> list[Amendment]:
+    """`solution` is that of the stored job, with its recordings read where it held no readings."""
+    found = []
+    for mend in solution.answer.mends:
+        found.append(Amendment(mend.code, mend.message, _to_review(mending.mended(stored, mend))))
+        if mend.whole_job and not any(run.recording for run in stored.runs):
+            flipped = mending.other_phase(stored)
+            message = (
+                f"The weights were as recorded, but the typed phases were {flipped.conventions.phase}, "
+                f"not {stored.conventions.phase}."
+            )
+            found.append(Amendment("phase-convention", message, _to_review(flipped)))
+    return found
+
+
+def require_untouched(job: Job) -> None:
+    """Weights that went on after the last run were chosen from the wrong record, and no run has seen them."""
+    due = job.progress.next
+    if due and due.fitted and not same(job.weights(due.weights), job.last_weights):
+        raise JobError(
+            "Weights were changed after the last run, for a run that is still due. Open the job in the wizard, "
+            "and make that run or go back a step."
+        )
+
+
+def _to_review(job: Job) -> Job:
+    """Whatever was planned from the wrong record is dropped."""
+    return edit(job, {("progress", "next"): None}) if job.progress.next else job

@@ -1,0 +1,126 @@
+"""Limits outside any job: permissible unbalance and its verdict, and the safe trial mass."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from balance import tolerance, trial
+from workflow.errors import JobError
+from workflow.quantities import GRAMS, MILLIMETRES, parse_grade, parse_mass, parse_unbalance_gmm, split_unit
+
+GMM_IN_OZ_IN = GRAMS["oz"] * MILLIMETRES["in"]
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What the whole rotor, or one plane, may be left with."""
+
+    subject: str
+    gmm: float
+    radius_mm: float | None = None
+    residual_gmm: float | None = None
+    u95_gmm: float = 0.0
+
+    @property
+    def oz_in(self) -> float:
+        return self.gmm / GMM_IN_OZ_IN
+
+    @property
+    def mass_g(self) -> float | None:
+        return self.gmm / self.radius_mm if self.radius_mm else None
+
+    @property
+    def verdict(self) -> tolerance.Verdict | None:
+        if self.residual_gmm is None:
+            return None
+        return tolerance.verdict(self.residual_gmm, self.u95_gmm, self.gmm)
+
+
+@dataclass(frozen=True)
+class Limits:
+    basis: str
+    whole: Allowance
+    planes: tuple[Allowance, ...] = ()
+
+    @property
+    def verdict(self) -> tolerance.Verdict | None:
+        """The worst."""
+        found = [each.verdict for each in (self.whole, *self.planes)]
+        return next((each for worst in ("fail", "marginal", "pass") for each in found if each == worst), None)
+
+    def shared(self, planes_z_mm: tuple[float, float] | None, mass_centre_mm: float | None) -> "Limits":
+        """Between two planes: by the lever rule, or in halves."""
+        shares = tolerance.plane_shares(planes_z_mm, mass_centre_mm) if planes_z_mm else (0.5, 0.5)
+        planes = (Allowance(f"plane {n}", self.whole.gmm * share) for n, share in enumerate(shares, 1))
+        return replace(self, planes=tuple(planes))
+
+    def at_radius(self, radius_mm: float | None) -> "Limits":
+        whole, *planes = (replace(each, radius_mm=radius_mm) for each in (self.whole, *self.planes))
+        return Limits(self.basis, whole, tuple(planes))
+
+    def judged(self, residuals_gmm: Sequence[float], u95_gmm: float) -> "Limits":
+        """One residual for the whole, or one for each plane."""
+        subjects = self.planes if len(residuals_gmm) > 1 else (self.whole,)
+        if len(residuals_gmm) != len(subjects):
+            raise JobError("Give one residual, or for a whole rotor's limit, one for each of two planes.")
+        done = [
+            replace(each, residual_gmm=residual, u95_gmm=u95_gmm)
+            for each, residual in zip(subjects, residuals_gmm, strict=True)
+        ]
+        return replace(self, planes=tuple(done)) if len(done) > 1 else replace(self, whole=done[0])
+
+
+def is_api(grade: str) -> bool:
+    return grade.strip().upper() == "API"
+
+
+def for_rotor(grade: str, rotor_mass_kg: float, rpm: float) -> Limits:
+    """`grade` is as typed: G6.3, or API. The two journals of an API rotor together carry its mass."""
+    if is_api(grade):
+        return Limits("API 4W/N", Allowance("whole rotor", tolerance.api_gmm(rotor_mass_kg, rpm)))
+    number = parse_grade(grade)
+    whole = Allowance("whole rotor", tolerance.permissible_gmm(number, rotor_mass_kg, rpm))
+    return Limits(f"ISO 21940-11 G{number:g}", whole)
+
+
+def for_journal(load_kg: float, rpm: float) -> Limits:
+    return Limits("API 4W/N", Allowance("this plane", tolerance.api_gmm(load_kg, rpm)))
+
+
+def own_limit(gmm: float) -> Limits:
+    return Limits("your own limit", Allowance("each plane", gmm))
+
+
+def parse_residual_gmm(typed: str, radius_mm: float | None) -> float:
+    """An unbalance, or a mass with its unit at the radius. With a radius, a bare number could be either."""
+    value, unit = split_unit(typed)
+    if value < 0:
+        raise JobError(f"It cannot be negative, as '{typed}' is.")
+    if not unit and radius_mm:
+        raise JobError(
+            f"Give the unit too: {typed} g mm for an unbalance, or {typed} g for a mass at the radius."
+        )
+    try:
+        return parse_unbalance_gmm(typed)
+    except JobError as error:
+        try:
+            grams = parse_mass(typed)
+        except JobError:
+            raise error from None
+    if not radius_mm:
+        raise JobError(f"'{typed}' is a mass. Add --radius, or give an unbalance such as 3000 g mm.")
+    return grams * radius_mm
+
+
+def trial_masses(rotor_mass_kg: float, radius_mm: float, rpm: float, unit: str) -> tuple[float, float]:
+    """Those that pull 5 and 10 % of the rotor's weight."""
+    most = trial.safe_mass_g(rotor_mass_kg, radius_mm, rpm) / GRAMS[unit]
+    return most / 2, most
+
+
+def pull(mass: float, unit: str, radius_mm: float, rpm: float, rotor_mass_kg: float | None) -> trial.Load:
+    return trial.load(mass * GRAMS[unit], radius_mm, rpm, rotor_mass_kg)
+
+
+def unit_beside(rotor_mass: str | None) -> str:
+    """The unit of small masses for someone who gives a rotor's mass this way."""
+    return "oz" if rotor_mass and split_unit(rotor_mass)[1].lower().startswith(("lb", "pound", "oz")) else "g"

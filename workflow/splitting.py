@@ -1,0 +1,172 @@
+"""Weights outside any job: combined, moved to another radius, and split over positions, a box or drill holes."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from balance import box, drill
+from balance.split import Placed, at_radius, split, waste
+from workflow import stock
+from workflow.checking import at, make_job
+from workflow.errors import FieldError, JobError
+from workflow.job import Job
+from workflow.quantities import GRAMS, positive, split_unit, unit_name
+from workflow.schema import Warned
+from workflow.weights import Weight
+
+PLANE = "P"
+_WASTEFUL = 2.0
+_FAR_OFF = 0.1
+
+
+@dataclass(frozen=True)
+class Part:
+    position: int
+    angle_deg: float
+    mass: float
+    """Negative for metal to remove."""
+    pieces: tuple[float, ...] = ()
+    """From the box."""
+
+
+@dataclass(frozen=True, eq=False)
+class Splitting:
+    job: Job
+    """Of one plane: it holds the units."""
+    weight: Weight
+    """All the weights as one, at `radius_mm`; negative where metal is to be removed."""
+    radius_mm: float | None
+    parts: tuple[Part, ...]
+    off_by: float
+    """How far the parts together are from the weight."""
+    holes: tuple[drill.Drilling, ...]
+    warnings: tuple[Warned, ...]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "split": [
+                {"position": part.position, "angle_deg": part.angle_deg, "mass": part.mass}
+                | ({"pieces": part.pieces} if part.pieces else {})
+                for part in self.parts
+            ],
+            "weight": {"mass": self.weight.mass, "angle_deg": self.weight.angle_deg},
+            "unit": self.job.conventions.mass,
+            "radius_mm": self.radius_mm,
+            "off_by": self.off_by,
+            "drill": [
+                {key: getattr(each, key) for key in ("diameter_mm", "depth_mm", "angles_deg", "removed_g")}
+                for each in self.holes
+            ],
+            "warnings": [dict(each) for each in self.warnings],
+        }
+
+
+def one_plane(weights: Sequence[str], settings: Mapping[tuple[str, str], object]) -> Job:
+    """A job of one plane, so that each setting reads as in a job file. A setting is a table and a key.
+
+    Bare masses are in the unit of the first weight, unless a setting says otherwise. Raises FieldError.
+    """
+    tables: dict[str, dict[str, Any]] = {"conventions": {"mass": _unit_of(weights[0])}, "planes": {PLANE: {}}}
+    for (table, key), value in settings.items():
+        if value is not None:
+            (tables["planes"][PLANE] if table == "planes" else tables.setdefault(table, {}))[key] = value
+    return make_job(tables)
+
+
+def box_sizes(entries: Sequence[str]) -> list[str]:
+    """Sizes are parted by semicolons or commas. A lone comma between digits is a decimal one."""
+    sizes = []
+    for entry in entries:
+        if ";" in entry or ", " in entry:
+            sizes += re.split(r";|, ", entry)
+        else:
+            sizes += entry.split(",") if entry.count(",") > 1 else re.split(r"(?<!\d),", entry)
+    return [size.strip() for size in sizes if size.strip()]
+
+
+def work_out(job: Job, typed: Sequence[str], to_radius: str | None, remove: bool | None) -> Splitting:
+    """Unless told, metal is removed if there is a drill or every weight is negative."""
+    with at("weights"):
+        pieces = job.pieces(PLANE, typed)
+        vector = complex(job.vectors({PLANE: pieces})[0])
+        if not pieces:
+            raise JobError("The weight is zero. Write one such as 25@90.")
+    if abs(vector) < 1e-9 * max(abs(piece.mass) for piece in pieces):
+        vector = 0j
+    radius_mm = job.radius_mm(PLANE)
+    if to_radius is not None:
+        with at("to_radius"):
+            if not radius_mm:
+                raise JobError("Give the radius that the weight is at now, too, with --radius.")
+            moved_mm = positive(job.mm(to_radius) or 0.0)
+        vector, radius_mm = at_radius(vector, radius_mm, moved_mm), moved_mm
+    if remove is None:
+        remove = bool(job.drill.max_depth) or all(piece.mass < 0 for piece in pieces)
+    _require_consistent(job, remove, radius_mm)
+    parts = _parts(job, vector, remove)
+    placed = [Placed(part.position, part.angle_deg, part.mass) for part in parts]
+    off_by = abs(vector - sum(each.vector for each in placed)) if job.box.sizes else 0.0
+    whole = job.weight(-vector if remove else vector)
+    return Splitting(
+        job,
+        Weight(-whole.mass if remove else whole.mass, whole.angle_deg),
+        radius_mm,
+        parts,
+        off_by,
+        _holes(job, [each.vector for each in placed] or [vector], radius_mm) if vector else (),
+        _warnings(placed, off_by / abs(vector) if vector else 0.0),
+    )
+
+
+def _unit_of(weight: str) -> str:
+    try:
+        return unit_name(re.split(r"[@∠∡<]|\bat\b", split_unit(weight)[1])[0], GRAMS)
+    except JobError:
+        return "g"
+
+
+def _require_consistent(job: Job, remove: bool, radius_mm: float | None) -> None:
+    plane = job.planes[PLANE]
+    if job.box.sizes and (remove or not plane.positions):
+        remedy = "Add --add, and leave out --drill." if remove else "Say where they go, with --positions."
+        raise FieldError(("box", "sizes"), f"Weights from the box are added at blades or holes. {remedy}")
+    if job.drill.max_depth and not (remove and radius_mm):
+        remedy = "Give the radius of the weight, with --radius." if remove else "Leave out --add."
+        raise FieldError(("drill", "max_depth"), f"Drilling removes metal at a known radius. {remedy}")
+    if plane.max_per_position is not None and not plane.positions:
+        raise FieldError(("max_per_position",), "It is a limit for each blade or hole. Add --positions.")
+
+
+def _parts(job: Job, vector: complex, remove: bool) -> tuple[Part, ...]:
+    positions = stock.positions(job, PLANE)
+    if not positions or not vector:
+        return ()
+    if job.box.sizes:
+        stacks = box.nearest(vector, positions, stock.sizes(job)).stacks
+        return tuple(Part(each.position, each.angle_deg, each.mass, each.pieces) for each in stacks)
+    placed = split(vector, positions, "remove" if remove else "add")
+    return tuple(Part(each.position, each.angle_deg, each.mass) for each in placed)
+
+
+def _holes(job: Job, vectors: Sequence[complex], radius_mm: float | None) -> tuple[drill.Drilling, ...]:
+    if not (radius_mm and (deepest := job.mm(job.drill.max_depth))):
+        return ()
+    metal, diameter = stock.density(job), job.mm(job.drill.diameter)
+    return tuple(
+        drill.plan(vector * job.grams, radius_mm, metal, deepest, diameter, job.drill.direction)
+        for vector in vectors
+    )
+
+
+def _warnings(placed: Sequence[Placed], missed: float) -> tuple[Warned, ...]:
+    found = []
+    if waste(placed) > _WASTEFUL:
+        message = (
+            "These masses mostly cancel each other, so weigh and place them with care, or free a position."
+        )
+        found.append(Warned(code="wasteful-split", message=message))
+    if missed > _FAR_OFF:
+        message = f"The best that the box can do is {100 * missed:.0f} % off the weight. Find other sizes."
+        found.append(Warned(code="box-short", message=message))
+    return tuple(found)
