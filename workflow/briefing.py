@@ -6,7 +6,7 @@ from workflow import words
 from workflow.fitting import Fitting, Plan, forces
 from workflow.review import Line
 from workflow.solution import Solution
-from workflow.spelling import degrees, figures
+from workflow.spelling import degrees, figures, uncertain
 from workflow.weights import Weights
 
 # With more points than this, only the worst is quoted.
@@ -45,7 +45,9 @@ def outlook(fitting: Fitting, off: Collection[str], add: Weights) -> Iterator[Li
         points = "; ".join(f"{each.point} {words.prediction(each)}" for each in predicted)
         yield Line(f"Expect{', at worst,' * many} {points} {job.unit}".strip() + ".")
     if pulls := forces(job, add):
-        text = "; ".join(f"{each.plane} {each.text}" for each in pulls)
+        newtons = ", ".join(f"{each.plane} {figures(each.load.force_n)} N" for each in pulls)
+        shares = [f"{100 * each.load.share:.0f} %" for each in pulls if each.load.share is not None]
+        text = f"Pull at speed: {newtons}" + f" ({', '.join(shares)} of the rotor's weight)" * bool(shares)
         yield Line(f"{text}.", "warning" if any(each.dangerous for each in pulls) else "plain")
 
 
@@ -66,4 +68,4 @@ def details(fitting: Fitting) -> list[Line]:
 def _totals(solution: Solution) -> Iterator[str]:
     unit = solution.job.conventions.mass
     for each in solution.corrections:
-        yield f"{each.plane} {figures(each.total.mass)} ± {figures(each.u95, 2)} {unit} at {degrees(each.total.angle_deg)}"
+        yield f"{each.plane} {uncertain(each.total.mass, each.u95)} {unit} at {degrees(each.total.angle_deg)}"

@@ -105,7 +105,7 @@ def play(store: JobStore) -> Iterator[Told]:
             case procedure.Review():
                 found, run = findings(job), job.runs[-1]
                 read = [
-                    Line(f"{name}: {words.run_reading(job, run, name)} {job.unit}") for name in run.readings
+                    Line(f"{name}: {words.run_reading(job, run, name, unit=True)}") for name in run.readings
                 ]
                 choice = next(each for each in found.choices if each.action != "repeat")
                 store.save(choice.job)

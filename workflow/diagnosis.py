@@ -2,10 +2,13 @@
 
 from dsp.diagnosis import Diagnosis, Point, diagnose
 from dsp.levels import Levels
+from dsp.units import Quantity
 from workflow.job import Job
 from workflow.schema import Run
 from workflow.sensors import kind_of
-from workflow.spelling import figures
+from workflow.spelling import uncertain
+
+_QUANTITIES: dict[str, Quantity] = {"mm/s rms": "velocity", "um rms": "displacement"}
 
 
 def diagnosis(job: Job, run: Run) -> Diagnosis:
@@ -28,8 +31,7 @@ def diagnosis(job: Job, run: Run) -> Diagnosis:
 def levels(run: Run, sensor: str) -> Levels | None:
     if not (stored := run.levels.get(sensor)):
         return None
-    quantity = {"mm/s rms": "velocity", "um rms": "displacement"}.get(stored.unit)
-    return Levels(**dict(stored), quantity=quantity)  # type: ignore[arg-type]
+    return Levels(**dict(stored), quantity=_QUANTITIES.get(stored.unit))
 
 
 def level_words(name: str, found: Levels) -> str:
@@ -38,8 +40,5 @@ def level_words(name: str, found: Levels) -> str:
         for order, size in enumerate((found.x1, found.x2, found.x3), 1)
         if found.overall
     )
-    return (
-        f"{name} overall {figures(found.overall)} ± {figures(found.u95, 2)} {found.unit}: {shares}".replace(
-            " :", ":"
-        )
-    )
+    overall = f"{uncertain(found.overall, found.u95)} {found.unit}".strip()
+    return f"{name} overall {overall}: {shares}"

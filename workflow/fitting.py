@@ -160,8 +160,16 @@ class Force:
     """The pull of what is being added to one plane."""
 
     plane: str
-    text: str
-    dangerous: bool
+    load: trial.Load
+
+    @property
+    def text(self) -> str:
+        share = "" if self.load.share is None else f", {100 * self.load.share:.0f} % of the rotor's weight"
+        return f"pulls {figures(self.load.force_n)} N{share}"
+
+    @property
+    def dangerous(self) -> bool:
+        return self.load.dangerous
 
 
 def forces(job: Job, add: Weights) -> list[Force]:
@@ -170,8 +178,7 @@ def forces(job: Job, add: Weights) -> list[Force]:
     for plane, vector in zip(job.planes, job.vectors(add), strict=True):
         if plane in add and (radius := job.radius_mm(plane)) and job.top_rpm:
             load = trial.load(abs(vector) * job.grams, radius, job.top_rpm, job.rotor_mass_kg)
-            share = "" if load.share is None else f", {100 * load.share:.0f} % of the rotor's weight"
-            found.append(Force(plane, f"pulls {figures(load.force_n)} N{share}", load.dangerous))
+            found.append(Force(plane, load))
     return found
 
 

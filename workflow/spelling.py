@@ -13,6 +13,15 @@ def figures(value: float, count: int = 3) -> str:
     return f"{rounded:.{max(0, count - 1 - math.floor(math.log10(abs(rounded))))}f}"
 
 
+def uncertain(value: float, u95: float) -> str:
+    """`7.20 ± 0.05`. An error bar finer than the value's last digit is given as that digit."""
+    shown = figures(value)
+    if not u95:
+        return shown
+    last_digit = 10.0 ** -len(shown.partition(".")[2]) if value else 0.0
+    return f"{shown} ± {figures(max(u95, last_digit), 1 if u95 < 9.5 * last_digit else 2)}"
+
+
 def degrees(angle_deg: float) -> str:
     """To the nearest degree, from 0° to 359°."""
     return f"{round(angle_deg) % 360}°"

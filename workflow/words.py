@@ -4,7 +4,7 @@ from workflow.job import Job
 from workflow.quantities import MILLIMETRES
 from workflow.schema import Planned, Purpose, Run
 from workflow.solution import Prediction
-from workflow.spelling import degrees, figures, listed
+from workflow.spelling import degrees, figures, listed, uncertain
 from workflow.weights import Weight, Weights
 
 LOCK_OUT = "Stop the machine and lock it out before you touch a weight."
@@ -69,22 +69,23 @@ def instruction(job: Job, plane: str, pieces: tuple[Weight, ...]) -> str:
 def on_rotor(job: Job, weights: Weights) -> str:
     planes = [
         f"{plane}: {', '.join(weight(job, piece) + ' removed' * (piece.mass < 0) for piece in pieces)}"
-        for plane, pieces in weights.items()
+        for plane in job.planes
+        if (pieces := weights.get(plane))
     ]
     return "; ".join(planes) or "no weights"
 
 
-def reading(job: Job, value: complex | float, u95: float = 0.0) -> str:
-    """`7.20 ± 0.05 @ 238°`, without the unit."""
+def reading(job: Job, value: complex | float, u95: float = 0.0, *, unit: bool = False) -> str:
+    """`7.20 ± 0.05 @ 238°`, or with the unit, `7.20 ± 0.05 mm/s rms @ 238°`."""
     amplitude, phase = job.phase(value)
-    return _vector(amplitude, phase if isinstance(value, complex) else None, u95)
+    return _vector(amplitude, phase if isinstance(value, complex) else None, u95, job.unit * unit)
 
 
-def run_reading(job: Job, run: Run, sensor: str) -> str:
+def run_reading(job: Job, run: Run, sensor: str, *, unit: bool = False) -> str:
     """As it was read, with any runout in it."""
     if sensor not in run.readings:
         return ""
-    return reading(job, job.reading(run.readings[sensor]), run.u95.get(sensor, 0.0))
+    return reading(job, job.reading(run.readings[sensor]), run.u95.get(sensor, 0.0), unit=unit)
 
 
 def prediction(each: Prediction) -> str:
@@ -94,9 +95,7 @@ def prediction(each: Prediction) -> str:
     return _vector(each.amplitude, each.phase_deg, each.u95)
 
 
-def _vector(amplitude: float, phase_deg: float | None, u95: float) -> str:
-    return (
-        figures(amplitude)
-        + (f" ± {figures(u95, 2)}" if u95 else "")
-        + ("" if phase_deg is None else f" @ {degrees(phase_deg)}")
+def _vector(amplitude: float, phase_deg: float | None, u95: float, unit: str = "") -> str:
+    return f"{uncertain(amplitude, u95)} {unit}".strip() + (
+        "" if phase_deg is None else f" @ {degrees(phase_deg)}"
     )
