@@ -77,7 +77,7 @@ def measure_amplitude(
 def _weak(name: str, row: int, most: float) -> Notice:
     return Notice(
         "weak-signal",
-        f"The 1X of {name} hardly stands out of the noise; it is {most:.2g} at most. Unless the machine is "
+        f"The 1X of {name} is poorly known, and may be up to {float(f'{most:.3g}'):g}. Unless the machine is "
         "already smooth, check that the sensor is firmly on the bearing, and record for longer.",
         row,
     )

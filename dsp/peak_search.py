@@ -112,6 +112,11 @@ def _choose(search: _Search, candidates: Sequence[Tone], rest: Complexes, left: 
     main, *rivals = others
     amplitudes, u95, swing = _amplitudes(search, main, rest - main.wave if main in left else rest)
     for rival in rivals:
+        # With under a beat and a half in the record, the two can trade amplitude and still fit.
+        beats = abs(search.hz(rival) - search.hz(main)) * search.band.step_s * len(search.weights)
+        if beats < 1.5 and _size(rival) > _SWING * _size(main):
+            u95 = u95 + 3 * np.abs(rival.vectors)
+            swing = max(swing, _size(rival) / _size(main))
         if search.likelihood(rival) > _RIVAL * search.likelihood(main) or _size(rival) > _size(main):
             u95 = u95 + np.abs(np.abs(rival.vectors) - amplitudes)
             warnings.append(_ambiguous(search.hz(main), search.hz(rival)))

@@ -79,6 +79,14 @@ def test_two_peaks_warn_and_the_uncertainty_covers_both(rpm, size):
     assert max(abs(found.amplitudes[0] - each) for each in (1, size)) <= found.u95[0]
 
 
+@pytest.mark.parametrize("seed", range(1000, 1008))
+def test_a_neighbour_too_close_to_resolve_is_no_confident_reading(seed):
+    bench = bench_signal(seed, rate=640, neighbour=0.5, neighbour_hz=0.07)
+    found = measure_amplitude(bench.vibration, 640, 1500)
+    assert "beating" in codes(found)
+    assert (np.abs(found.amplitudes - np.abs(bench.vectors)) <= found.u95).all()
+
+
 def test_a_small_neighbour_is_taken_out_in_silence():
     found = measure_amplitude(tone(1490) + tone(1470, 0.25) + hiss(), RATE, 1485)
     assert (found.amplitudes[0], codes(found)) == (pytest.approx(1, rel=0.005), [])
