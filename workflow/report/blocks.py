@@ -1,0 +1,89 @@
+"""What a document is made of. Each block is plain data, which `template.typ` sets by its `kind`."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+Block = dict[str, Any]
+Tone = Literal["plain", "strong", "muted", "good", "warning", "bad"]
+Cell = str | Block
+
+PAGE_WIDTH_MM = 178.0
+GUTTER_MM = 4.0
+
+
+def width_mm(across: int) -> float:
+    """Of each of this many figures side by side."""
+    return (PAGE_WIDTH_MM - GUTTER_MM * (across - 1)) / across
+
+
+def section(title: str, blocks: Iterable[Block]) -> list[Block]:
+    """Nothing at all, if it would be empty."""
+    body = [block for block in blocks if block]
+    return [{"kind": "heading", "text": title}, *body] if body else []
+
+
+def text(words: str, tone: Tone = "plain") -> Block:
+    return {"kind": "text", "text": words, "tone": tone} if words else {}
+
+
+def lead_in(words: str) -> Block:
+    """A sentence that stays on the page of what follows it."""
+    return {"kind": "lead-in", "text": words}
+
+
+def banner(title: str, words: str, tone: Tone) -> Block:
+    return {"kind": "banner", "title": title, "text": words, "tone": tone}
+
+
+def facts(pairs: Iterable[tuple[str, str | None]], across: int = 2) -> Block:
+    """Those that have a value."""
+    known = [[name, value] for name, value in pairs if value]
+    return {"kind": "facts", "pairs": known, "across": across} if known else {}
+
+
+def bullets(lines: Iterable[str], tone: Tone = "plain") -> Block:
+    items = list(dict.fromkeys(filter(None, lines)))
+    return {"kind": "bullets", "items": items, "tone": tone} if items else {}
+
+
+def bars(before: float, after: float) -> Block:
+    """Two lengths, as shares of the longest bar."""
+    return {"kind": "bars", "before": before, "after": after}
+
+
+def wide(words: str, tone: Tone = "muted", start: int = 1) -> Block:
+    """A table's row that is a remark on the row above, from column `start` to the last."""
+    return {"text": words, "tone": tone, "start": start}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Cell] | Block], right: Sequence[int] = ()) -> Block:
+    """Less the columns that are empty all the way down. Those in `right` are set flush right."""
+    every = list(rows)
+    kept = [n for n in range(len(header)) if any(row[n] for row in every if not isinstance(row, dict))]
+    if not kept:
+        return {}
+    return {
+        "kind": "table",
+        "header": [header[n] for n in kept],
+        "right": [n in right for n in kept],
+        "rows": [row if isinstance(row, dict) else [row[n] for n in kept] for row in every],
+    }
+
+
+def card(title: str, figure: Block, key: Iterable[Block] = (), *, beside: bool = False) -> Block:
+    """A figure under its title, with its key below it or `beside` it."""
+    return {"title": title, "figure": figure, "key": [line for line in key if line], "beside": beside}
+
+
+def keyed(swatch: Block, words: str) -> Block:
+    """One line of a key: a small figure, and what it stands for."""
+    return {"kind": "keyed", "swatch": swatch, "text": words}
+
+
+def cards(each: Iterable[Block], across: int) -> Block:
+    found = list(each)
+    return {"kind": "cards", "cards": found, "across": across} if found else {}
+
+
+def signatures(small_print: str, *names: str) -> Block:
+    return {"kind": "signatures", "text": small_print, "names": names}

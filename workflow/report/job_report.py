@@ -1,0 +1,42 @@
+"""The report of a job: the verdict first, then the weights, then the evidence."""
+
+from pathlib import Path
+
+from balance.errors import BalanceError
+from workflow import documents
+from workflow.errors import JobError
+from workflow.job import Job
+from workflow.proposal import Proposal, propose
+from workflow.report import particulars, result, run_log
+from workflow.report.target import require_free, require_no_recording
+from workflow.report.typesetting import shortened, typeset
+
+
+def write_report(job: Job, folder: Path, path: Path, *, overwrite: bool = False) -> list[str]:
+    """`folder` is where the job's recordings count from. Gives notes for the user. Raises JobError."""
+    require_no_recording(job, folder, path)
+    require_free(path, ".pdf", overwrite)
+    proposal, unsolved = _proposed(job)
+    notes = [f"The report has no correction. {unsolved}"] if unsolved else []
+    blocks = [
+        *particulars.opening(job),
+        *result.verdict(job, proposal, unsolved),
+        *result.warnings(job, proposal),
+        *run_log.runs(job),
+        *particulars.set_up(job),
+        *particulars.closing(job, proposal),
+    ]
+    footer = [shortened(job.title, 50), shortened(particulars.date(job), 30), "made with heavyspot"]
+    footer += ["simulated machine"] * particulars.simulated(job)
+    pdf, fonts = typeset(
+        "Balancing report", job.title, job.technician, " · ".join(filter(None, footer)), blocks
+    )
+    documents.write(path, pdf)
+    return [*notes, *fonts]
+
+
+def _proposed(job: Job) -> tuple[Proposal | None, str]:
+    try:
+        return propose(job), ""
+    except (JobError, BalanceError) as error:
+        return None, str(error)

@@ -1,0 +1,192 @@
+"""Who and what a job was for, how it was set up, and how its figures are to be read."""
+
+from contextlib import suppress
+
+from balance.errors import BalanceError
+from workflow import history, words
+from workflow.errors import JobError
+from workflow.job import Job
+from workflow.methods import method_of
+from workflow.proposal import Proposal
+from workflow.quantities import parse_grade
+from workflow.report import blocks
+from workflow.report.blocks import Block
+from workflow.schema import Method
+from workflow.sensors import kind_of
+from workflow.spelling import degrees, figures, listed
+
+_METHODS: dict[Method, str] = {
+    "influence": "Influence coefficients",
+    "four-run": "Four runs, without phase",
+    "cradle": "Cradle: four runs a plane, without phase",
+    "static-couple": "Static, then couple",
+    "hard-bearing": "Hard-bearing machine: calibrated forces",
+    "modal": "Modal, mode by mode",
+}
+
+
+def simulated(job: Job) -> bool:
+    return (job.acquisition.source or "").strip().lower().partition(":")[0] == "sim"
+
+
+def date(job: Job) -> str:
+    """The job's own, or else that of its last timed run. Never the day on which the report is made."""
+    return job.date or next((run.time.split(" ")[0] for run in reversed(job.runs) if run.time), "")
+
+
+def opening(job: Job) -> list[Block]:
+    machine, starts = job.machine, history.starts(job)
+    practice = "These readings come from a simulated machine. They say nothing of any real one."
+    return [
+        blocks.facts(
+            [
+                ("Machine", machine.name),
+                ("Customer", job.customer),
+                ("Technician", job.technician),
+                ("Date", date(job) or "not recorded"),
+                ("Speed", f"{machine.rpm:g} rpm" if machine.rpm else None),
+                ("Rotor", _rotor(job)),
+                ("Method", _method(job)),
+                ("Runs", f"{len(job.runs)}, in {starts} start{'s' * (starts != 1)}" if job.runs else None),
+            ]
+        ),
+        blocks.banner("Simulation", practice, "muted") if simulated(job) else {},
+    ]
+
+
+def set_up(job: Job) -> list[Block]:
+    reading = f"Readings are the 1X, the vibration once a turn{f', in {job.unit}' * bool(job.unit)}."
+    criticals = listed([f"{rpm:.0f}" for rpm in job.machine.criticals])
+    edge = job.acquisition.edge
+    return blocks.section(
+        "Set-up",
+        [
+            blocks.facts(
+                [
+                    ("Conventions", f"{words.conventions(job)} {reading}"),
+                    ("Source", job.acquisition.source),
+                    ("Tach", _joined(job.acquisition.tach, f"{edge} edge" * (edge != "auto"))),
+                    ("Criticals", criticals and f"{criticals} rpm"),
+                    ("Coefficients", _known(job)),
+                ],
+                across=1,
+            ),
+            _sensors(job),
+            _planes(job),
+            _conditions(job),
+        ],
+    )
+
+
+def closing(job: Job, proposal: Proposal | None) -> list[Block]:
+    standards = proposal and any(check.basis != "own limit" for check in proposal.outcome.checks)
+    small_print = (
+        "± is the radius of the circle that holds the true value 95 times in 100. For a reading it covers the "
+        "noise within its run; for a correction or a prediction, the scatter between runs too."
+    )
+    if standards:
+        small_print += (
+            " The ISO and API limits are taken from secondary sources, not from the standards' own text: "
+            "where a contract rests on one, check it against the standard."
+        )
+    return [
+        *blocks.section("Notes", [blocks.text(job.notes.strip())]),
+        blocks.signatures(small_print, "Technician: signature and date", "Customer: signature and date"),
+    ]
+
+
+def _joined(*parts: str | None) -> str:
+    return ", ".join(filter(None, parts))
+
+
+def _rotor(job: Job) -> str:
+    machine, mass = job.machine, ""
+    with suppress(JobError):
+        if kg := job.rotor_mass_kg:
+            mass = (
+                f"{figures(kg / 0.45359237)} lb"
+                if job.conventions.mass in ("oz", "lb")
+                else f"{figures(kg)} kg"
+            )
+    grade = machine.grade and (
+        "API" if str(machine.grade).upper() == "API" else f"G{parse_grade(machine.grade):g}"
+    )
+    return _joined(mass, (machine.layout or "").replace("-", " "), f"grade {grade}" if grade else "")
+
+
+def _method(job: Job) -> str:
+    try:
+        method = method_of(job)
+    except (JobError, BalanceError):
+        method = job.solve.method or "influence"
+    return _joined(
+        _METHODS[method],
+        "symmetric rotor" * job.solve.symmetric,
+        "min-max" * (job.solve.objective == "min-max"),
+        "from known coefficients" * bool(job.coefficients),
+    )
+
+
+def _known(job: Job) -> str:
+    source = job.calibration.machine or "an earlier job"
+    return f"Known beforehand, from {source}" if job.coefficients else ""
+
+
+def _length(job: Job, mm: float | None) -> str:
+    return "" if mm is None else words.length(job, mm)
+
+
+def _sensors(job: Job) -> Block:
+    rows = [
+        [
+            name,
+            kind_of(sensor) or "",
+            _joined(
+                sensor.bearing, sensor.direction, None if sensor.angle is None else degrees(sensor.angle)
+            ),
+            _length(job, job.mm(sensor.z)),
+            sensor.channel or "",
+            str(sensor.sensitivity or ""),
+            "" if sensor.runout is None else words.reading(job, job.phasor(sensor.runout)),
+            f"{sensor.weight:g}" * (sensor.weight != 1),
+        ]
+        for name, sensor in job.sensors.items()
+    ]
+    header = ["Sensor", "Type", "Place", "Along shaft", "Channel", "Sensitivity", "Runout", "Weighting"]
+    return _described(header, rows)
+
+
+def _planes(job: Job) -> Block:
+    rows = [
+        [
+            name,
+            _length(job, job.radius_mm(name)),
+            _length(job, job.mm(plane.z)),
+            str(len(job.positions_deg(name)) or ""),
+            ", ".join(map(str, plane.blocked)),
+            words.mass(job, most) if (most := job.mass(plane.max_mass)) else "",
+            "left out" * (name in job.solve.leave_out),
+        ]
+        for name, plane in job.planes.items()
+    ]
+    return _described(["Plane", "Radius", "Along shaft", "Positions", "Blocked", "Most mass", ""], rows)
+
+
+def _conditions(job: Job) -> Block:
+    rows = [
+        [
+            name,
+            f"{each.rpm:g} rpm" if each.rpm else "",
+            each.pivot or "",
+            f"{each.weight:g}" * (each.weight != 1),
+        ]
+        for name, each in job.conditions.items()
+    ]
+    return _described(["Condition", "Speed", "Pivot", "Weighting"], rows) if rows else {}
+
+
+def _described(header: list[str], rows: list[list[str]]) -> Block:
+    """A table, unless there are only names to put in it."""
+    if any(any(row[1:]) for row in rows):
+        return blocks.table(header, rows)
+    return blocks.facts([(f"{header[0]}s", ", ".join(row[0] for row in rows))], across=1)

@@ -1,0 +1,83 @@
+"""Every run as it was recorded, and what the first said about the machine."""
+
+from collections.abc import Iterator
+
+from workflow import history, words
+from workflow.diagnosis import diagnosis, level_words, levels
+from workflow.job import Job
+from workflow.report import blocks
+from workflow.report.blocks import Block, Cell
+from workflow.schema import Run
+from workflow.spelling import degrees
+
+# With more sensors than this, the readings go down the page, not across it.
+_MOST_ACROSS = 2
+
+
+def runs(job: Job) -> list[Block]:
+    if not job.runs:
+        return blocks.section("Runs", [blocks.text("There are no runs yet.")])
+    across = len(job.sensors) <= _MOST_ACROSS
+    header = [
+        "Run",
+        "Purpose",
+        "rpm",
+        "Weights on the rotor",
+        *(job.sensors if across else ["Sensor", "Reading"]),
+    ]
+    rows = [row for number, run in enumerate(job.runs, 1) for row in _rows(job, number, run, across)]
+    said = f"The 1X as it was read{f', in {job.unit}' * bool(job.unit)}"
+    if any(isinstance(value, complex) for run in job.runs for value in job.readings(run).values()):
+        said += f", @ its phase {job.conventions.phase}"
+    if any(sensor.runout is not None for sensor in job.sensors.values()):
+        said += ", with the runout still in it"
+    said += ". Each run lists every weight that this job had on the rotor."
+    return blocks.section("Runs", [blocks.lead_in(said), blocks.table(header, rows)])
+
+
+def as_found(job: Job) -> list[Block]:
+    """Nothing for typed readings that allow no check."""
+    first = next(((n, run) for n, run in job.counted if run.readings and not job.weights(run.weights)), None)
+    if first is None:
+        return []
+    number, run = first
+    found = diagnosis(job, run)
+    if not (found.findings or found.passed):
+        return []
+    lines = [level_words(name, own) for name in run.readings if (own := levels(run, name))]
+    if found.worst and found.worst.levels:
+        gain = f"{100 * found.worst.levels.most_gain:.0f} %"
+        lines.append(f"Balancing could lower the overall level at {found.worst.name} by at most {gain}.")
+    pairs = [
+        ("Levels", "\n".join(lines)),
+        ("Found clear", "; ".join(found.passed)),
+        ("Not checked", "\n".join(f"{each.check}: it needs {each.needs}." for each in found.unchecked)),
+    ]
+    findings = blocks.bullets((each.message for each in found.warnings), "warning")
+    return blocks.section(
+        f"Was it unbalance? The machine in run {number}", [findings, blocks.facts(pairs, 1)]
+    )
+
+
+def _rows(job: Job, number: int, run: Run, across: bool) -> Iterator[list[Cell] | Block]:
+    weights = job.weights(run.weights)
+    purpose = [words.PURPOSES[history.purpose(job, number)], run.condition]
+    purpose += [f"turned {degrees(run.index)}" * bool(run.index), "LEFT OUT" * run.skip]
+    on = "\n".join(words.on_rotor(job, {plane: weights[plane]}) for plane in job.planes if plane in weights)
+    start = [str(number), ", ".join(filter(None, purpose)), f"{run.rpm:.0f}" if run.rpm else "", on or "none"]
+    read = {name: words.run_reading(job, run, name) for name in job.sensors}
+    if across:
+        cells = [*start, *read.values()]
+    elif any(len(name) > 24 or "\n" in name for name in read):
+        # A name that wraps would put the two columns out of step.
+        cells = [*start, "", "\n".join(f"{name}: {value}" for name, value in read.items() if value)]
+    else:
+        cells = [
+            *start,
+            "\n".join(name for name in read if read[name]),
+            "\n".join(filter(None, read.values())),
+        ]
+    yield [blocks.text(cell, "muted" if run.skip else "plain") or "" for cell in cells]
+    remarks = [run.note.strip(), *(f"{each.message} [{each.code}]" for each in run.warnings if run.skip)]
+    if any(remarks):
+        yield blocks.wide("\n".join(filter(None, remarks)))

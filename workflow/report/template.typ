@@ -1,0 +1,133 @@
+// Sets the blocks of blocks.py. Every word arrives as a JSON string, which typst never reads as markup.
+#let doc = json(bytes(sys.inputs.document))
+#let tones = (
+  plain: rgb("#1c2430"), strong: rgb("#1c2430"), muted: rgb("#5f6b7a"),
+  good: rgb("#17733b"), warning: rgb("#a85400"), bad: rgb("#b3261e"),
+)
+#let accent = rgb("#17497a")
+#let hairline = 0.4pt + rgb("#cfd5dd")
+
+#set document(title: doc.kind + ": " + doc.title, author: doc.author)
+#set text(font: doc.fonts, size: 9pt, fill: tones.plain, top-edge: 0.75em, bottom-edge: -0.2em)
+#set par(leading: 0.3em, spacing: 2mm)
+#set block(spacing: 2.5mm)
+#set page(
+  paper: "a4",
+  margin: (x: 16mm, top: 15mm, bottom: 18mm),
+  footer: context {
+    set text(size: 7.5pt, fill: tones.muted)
+    grid(columns: (1fr, auto), gutter: 6mm, doc.footer, counter(page).display("1 / 1", both: true))
+  },
+)
+// A word too long for its column may break anywhere. Empty space allows that, and leaves the text as it is.
+#show regex("[^\\s\\p{Arabic}]{19,}"): it => it.text.clusters().join(h(0pt))
+#show regex("\\p{Arabic}{19,}"): it => it.text.clusters().chunks(12).map(array.join).join(h(0pt))
+#show heading: it => block(
+  above: 5.5mm, below: 2.2mm, width: 100%, sticky: true, inset: (bottom: 1mm), stroke: (bottom: 0.7pt + accent),
+  text(size: 11pt, weight: "bold", fill: accent, it.body),
+)
+
+#let toned(words, tone) = text(
+  fill: tones.at(tone), weight: if tone == "strong" { "bold" } else { "regular" }, words,
+)
+#let paint(colour) = if colour != none { rgb(colour) }
+#let point(pair) = (pair.at(0) * 1mm, pair.at(1) * 1mm)
+#let pen(s) = if s.stroke != none {
+  stroke(paint: rgb(s.stroke), thickness: s.width * 1mm, dash: s.dash, join: "round")
+}
+
+#let shape(s) = if s.kind == "path" {
+  let (first, ..rest) = s.points.map(point)
+  let ending = if s.closed { (curve.close(mode: "straight"),) } else { () }
+  place(top + left, curve(stroke: pen(s), fill: paint(s.fill), curve.move(first), ..rest.map(curve.line), ..ending))
+} else if s.kind == "circle" {
+  let ((x, y), r) = (point(s.at), s.radius * 1mm)
+  place(top + left, dx: x - r, dy: y - r, circle(radius: r, stroke: pen(s), fill: paint(s.fill)))
+} else {
+  let (x, y) = point(s.at)
+  let words = text(size: s.size * 1pt, fill: rgb(s.fill), weight: if s.bold { "bold" } else { "regular" }, s.text)
+  place(top + left, dx: x - 200mm * s.anchor, dy: y - 5mm, box(
+    width: 200mm, height: 10mm, align(horizon + (left, center, right).at(int(2 * s.anchor)), words),
+  ))
+}
+#let drawing(f) = box(width: f.width * 1mm, height: f.height * 1mm, f.shapes.map(shape).join())
+
+#let inline(b) = if type(b) == str { b } else if b.kind == "text" { toned(b.text, b.tone) } else if b.kind == "bars" {
+  let bar(share, colour) = rect(width: calc.max(share * 40mm, 0.2mm), height: 1.4mm, fill: colour)
+  box(width: 40mm, stack(spacing: 0.3mm, bar(b.before, rgb("#a9b2be")), bar(b.after, accent)))
+} else {
+  grid(columns: (auto, 1fr), gutter: 1.2mm, drawing(b.swatch), b.text)
+}
+
+#let listing(b) = {
+  let count = b.header.len()
+  let cells(row) = if type(row) == array { row.map(inline) } else {
+    let start = calc.min(row.start, count - 1)
+    let remark = table.cell.with(stroke: (top: none), inset: (top: 0mm), align: left)
+    (..(remark[],) * start, remark(colspan: count - start, text(size: 8pt, toned(row.text, row.tone))))
+  }
+  set text(size: 8.5pt)
+  block(breakable: b.rows.len() > 6, stroke: (bottom: hairline), layout(size => {
+    // Columns share the page in proportion to what they hold, but a long name cannot squeeze a number.
+    let plain = (b.header.map(strong), ..b.rows.filter(row => type(row) == array).map(row => row.map(inline)))
+    let wants = range(count).map(n => calc.max(..plain.map(row => measure(row.at(n)).width)) + 3.4mm)
+    let (room, cap) = (size.width, size.width)
+    for (n, want) in wants.sorted().enumerate() {
+      if want * (count - n) > room { cap = room / (count - n); break }
+      room -= want
+    }
+    table(
+      columns: wants.map(want => calc.min(want, cap) / 1mm * 1fr),
+      align: b.right.map(flush => if flush { right } else { left }),
+      inset: (x: 1.5mm, y: 1.1mm),
+      stroke: (_, y) => (top: if y > 0 { hairline }),
+      fill: (_, y) => if y == 0 { rgb("#edf1f6") },
+      table.header(..b.header.map(strong)),
+      ..b.rows.map(cells).flatten(),
+    )
+  }))
+}
+
+#let card(c) = block(breakable: c.key.len() > 24, width: 100%, {
+  block(below: 1mm, sticky: true, text(size: 8.5pt, weight: "bold", c.title))
+  let key = text(size: 8pt, stack(spacing: 1mm, ..c.key.map(inline)))
+  if c.beside {
+    grid(columns: (auto, 1fr), gutter: 1.5mm, drawing(c.figure), pad(top: 4mm, key))
+  } else {
+    stack(spacing: 1mm, drawing(c.figure), key)
+  }
+})
+
+#let setters = (
+  heading: b => heading(b.text),
+  text: b => block(toned(b.text, b.tone)),
+  lead-in: b => block(sticky: true, b.text),
+  table: listing,
+  banner: b => {
+    let colour = tones.at(b.tone)
+    block(width: 100%, above: 3.5mm, inset: 3mm, fill: colour.lighten(91%), stroke: (left: 1.4mm + colour), grid(
+      columns: (auto, 1fr), gutter: 5mm, align: horizon,
+      pad(left: 1mm, text(size: 14pt, weight: "bold", fill: colour, b.title)), b.text,
+    ))
+  },
+  facts: b => grid(
+    columns: (22mm, 1fr) * b.across, column-gutter: 2mm, row-gutter: 1.4mm,
+    ..b.pairs.map(((name, value)) => (toned(name, "muted"), value)).flatten(),
+  ),
+  bullets: b => list(spacing: 1.4mm, ..b.items.map(item => toned(item, b.tone))),
+  cards: b => for row in b.cards.chunks(b.across) {
+    grid(columns: (1fr,) * b.across, gutter: 4mm, ..row.map(card))
+  },
+  signatures: b => block(above: 4mm, breakable: false, text(size: 7.5pt, fill: tones.muted, stack(
+    spacing: 11mm,
+    b.text,
+    grid(
+      columns: (1fr,) * b.names.len(), column-gutter: 10mm, inset: (top: 1mm), stroke: (top: 0.5pt + tones.muted),
+      ..b.names,
+    ),
+  ))),
+)
+
+#block(below: 1.5mm, text(size: 10pt, weight: "bold", fill: accent, doc.kind))
+#block(below: 3.5mm, text(size: if doc.title.clusters().len() > 60 { 13pt } else { 19pt }, weight: "bold", doc.title))
+#for b in doc.blocks { setters.at(b.kind)(b) }

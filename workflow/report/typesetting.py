@@ -1,0 +1,106 @@
+"""Blocks to a PDF, offline, with a word for any character that this computer cannot print."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import cache
+from importlib import resources
+from typing import TYPE_CHECKING, Any
+
+from workflow.errors import JobError
+from workflow.report.blocks import Block
+
+if TYPE_CHECKING:
+    import typst
+
+# The first two have the same widths, so pages break alike everywhere. The last comes with typst.
+_FONTS = ("Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Libertinus Serif")
+# Control codes, half a surrogate pair, and the marks that would reverse the numbers that follow a name.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
+# Unicode promises never to assign this, so it draws the box for a missing glyph.
+_NO_CHARACTER = "\U0002fffe"
+_SPECIMENS = b"""#let given = json(bytes(sys.inputs.document))
+#set text(font: given.fonts)
+#for each in given.characters { page(width: 2cm, height: 2cm, margin: 0cm, each) }"""
+_MOST_NAMED = 12
+
+
+def typeset(
+    kind: str, title: str, author: str, footer: str, blocks: Sequence[Block]
+) -> tuple[bytes, list[str]]:
+    """The PDF, and notes for the user."""
+    document = _printable(
+        {"kind": kind, "title": title, "author": author, "footer": footer, "blocks": [*filter(None, blocks)]}
+    )
+    template = (resources.files("workflow.report") / "template.typ").read_bytes()
+    pdf = _compiled(template, document, "pdf")[0]
+    missing = without_a_font("".join(_strings(document)))
+    if not missing:
+        return pdf, []
+    named = ", ".join(f"{each} (U+{ord(each):04X})" for each in missing[:_MOST_NAMED])
+    more = f" and {len(missing) - _MOST_NAMED} more" * (len(missing) > _MOST_NAMED)
+    return pdf, [
+        f"This computer has no font for {named}{more}, so the PDF shows a box for each. "
+        "Install a font for that script, such as one of the Noto family, and make the report again."
+    ]
+
+
+def without_a_font(text: str) -> list[str]:
+    """Each character is set alone, and its picture compared with that of one which no font has."""
+    odd = [each for each in dict.fromkeys(text) if not each.isascii() and not _invisible(each)]
+    if not odd:
+        return []
+    box, *pictures = _compiled(_SPECIMENS, {"characters": [_NO_CHARACTER, *odd]}, "svg")
+    return [each for each, picture in zip(odd, pictures, strict=True) if _glyphs(picture) & _glyphs(box)]
+
+
+def shortened(text: str, most: int) -> str:
+    """For a place that cannot wrap. The whole text stands elsewhere in the document."""
+    line = " ".join(text.split())
+    return line if len(line) <= most else f"{line[: most - 1]}…"
+
+
+def _invisible(character: str) -> bool:
+    return unicodedata.category(character) in ("Cf", "Zs", "Zl", "Zp")
+
+
+def _glyphs(picture: bytes) -> set[bytes]:
+    return set(re.findall(rb'<symbol id="([^"]+)"', picture))
+
+
+def _compiled(source: bytes, data: dict[str, Any], kind: "typst.OutputFormat") -> list[bytes]:
+    import typst
+
+    inputs = {"document": json.dumps(data | {"fonts": _FONTS}, allow_nan=False)}
+    try:
+        made = typst.Compiler(source, font_paths=_fonts(), sys_inputs=inputs).compile(format=kind)
+    except typst.TypstError as error:
+        raise JobError(
+            f"The PDF could not be laid out ({error.message}). The job itself is unharmed."
+        ) from None
+    assert made is not None
+    return made if isinstance(made, list) else [made]
+
+
+@cache
+def _fonts() -> "typst.Fonts":
+    import typst
+
+    return typst.Fonts()
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, str):
+        return _UNPRINTABLE.sub(" ", value.replace("\r\n", "\n"))
+    if isinstance(value, dict):
+        return {key: _printable(each) for key, each in value.items()}
+    return [_printable(each) for each in value] if isinstance(value, list | tuple) else value
+
+
+def _strings(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _strings(each)
