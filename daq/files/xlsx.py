@@ -45,7 +45,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
 
 def read_rows(path: Path, part: str | None, most_cells: int) -> Iterator[tuple[list[str], float]]:
     """Each row of the sheet from the first, as text, with the fraction read."""
-    _check_unpacked(path, most_cells)
+    check_workbook(path, most_cells)
     try:
         sheet = _load_sheet(path, part)
     except BaseException as error:
@@ -89,7 +89,7 @@ def _text(value: object) -> str:
     return str(value).strip()
 
 
-def _check_unpacked(path: Path, most_cells: int) -> None:
+def check_workbook(path: Path, most_cells: int) -> None:
     """calamine fills the rectangle round all of a sheet's cells, and ends the process if memory runs out."""
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
