@@ -45,9 +45,7 @@ def average(
     line: Timeline, by_turn: Complexes, by_peak: Complexes | None, phase_variance: float, cut_share: float
 ) -> Average:
     full = _proven(_explain(Fit(line, by_turn, (), False)))
-    power, bins = full.noise_near()
-    # The 95 % point of F(2, 2·bins) over that of χ²(2)/2: the noise level is itself an estimate.
-    power *= bins * (20 ** (1 / bins) - 1) / np.log(20) / (1 - cut_share) ** 2
+    power = _noise_power(full) / (1 - cut_share) ** 2
     noise = float(np.sqrt(np.log(20) * power * (line.weights @ line.weights)) / line.weights.sum())
     neighbours = _neighbours(full, noise)
     used = full
@@ -63,6 +61,17 @@ def average(
         timed = complex(used.solve(by_peak)[0])
         vector, u95 = timed, np.hypot(u95, abs(timed - vector))
     return Average(vector, float(u95), noise, 1.96 * phase_variance**0.5 * abs(vector), neighbours)
+
+
+def _noise_power(fit: Fit) -> float:
+    """The noise at the 1X, raised to allow for being an estimate itself."""
+    power, bins = fit.noise_near()
+    close, few = fit.noise_near(reach=3)
+    # A resonance at the running speed heaps the noise up just there.
+    if bins > few + 4 and close > 2 * (power * bins - close * few) / (bins - few):
+        power, bins = close, few
+    # The 95 % point of F(2, 2·bins) over that of χ²(2)/2.
+    return float(power * bins * (20 ** (1 / bins) - 1) / np.log(20))
 
 
 def _neighbours(fit: Fit, noise: float) -> tuple[Neighbour, ...]:

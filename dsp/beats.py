@@ -110,13 +110,13 @@ class Fit:
                 break
         return fit
 
-    def noise_near(self, cycles: float = 0.0) -> tuple[float, float]:
+    def noise_near(self, cycles: float = 0.0, reach: int = _NOISE_BINS) -> tuple[float, float]:
         """The power of the noise in the bins around a frequency, and how many bins' worth it rests on.
 
         Only noise near the 1X gets into it, so noise of any colour is judged by its level there.
         """
         count = self.line.count
-        bins = np.unique((np.arange(-_NOISE_BINS, _NOISE_BINS + 1) - round(cycles)) % count)
+        bins = np.unique((np.arange(-reach, reach + 1) - round(cycles)) % count)
         power, left = self._spectrum
         # Overlapping triangles shape white noise so.
         shape = (2 + np.cos(2 * np.pi * bins / count)) / 3
@@ -148,7 +148,8 @@ class Fit:
 
     @cached_property
     def _curvature_inverse(self) -> Floats:
-        return np.linalg.pinv((self._free_slopes.conj() @ self._free_slopes.T).real, hermitian=True)
+        curvature = (self._free_slopes.conj() @ self._free_slopes.T).real
+        return np.asarray(np.linalg.pinv(curvature, hermitian=True), np.float64)
 
     @cached_property
     def _steps(self) -> Floats:
@@ -171,4 +172,4 @@ def _share_in_bins(rows: Complexes, inverse: Complexes | Floats, line: Timeline)
 
 
 def _spin(turns: Floats) -> Complexes:
-    return np.exp(2j * np.pi * turns)
+    return np.asarray(np.exp(2j * np.pi * turns))

@@ -13,8 +13,8 @@ from dsp.thinning import Extremes, Thinning
 from dsp.time_lag import timed_peaks
 
 ORDERS = 5
-_SEGMENT = 1 << 15
-"""Points analysed at once, after thinning."""
+_SEGMENT = 13_000
+"""Points analysed at once, after thinning: with the spare that bridging a knock takes, an FFT of 16,384."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class _Segment:
         """Share each point between the marks on either side, by how near it is."""
         whole = np.add.reduceat(values, self.starts)
         late = np.add.reduceat(values * self.fraction, self.starts)
-        return np.append(whole - late, 0) + np.append(0, late)
+        return np.asarray(np.append(whole - late, 0) + np.append(0, late))
 
 
 def demodulate(

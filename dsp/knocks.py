@@ -10,7 +10,7 @@ from dsp.samples import Flags, Floats
 _KNOCK = 5.5
 """In standard deviations: Gaussian noise gets there once in 26 million points."""
 _RINGING = 3.0
-_ROUNDS = 16
+_ROUNDS = 12
 _MEMORY = 5
 _LEARNED = 2048
 _MOST_CUT = 0.45
@@ -34,7 +34,11 @@ def cut_knocks(signal: Floats, rest: Floats, basis: Floats, turn: Floats) -> Men
         return None
     points = len(turn) / (turn[-1] - turn[0])
     if max(rest.max(), -rest.min()) > _KNOCK * spread:
-        peaks, cut = np.abs(rest) > _KNOCK * spread, _knocked(rest, spread, points)
+        peaks = np.abs(rest) > _KNOCK * spread
+        # A knock rings on under the tones for about as long as it stood above them.
+        cut = _knocked(rest, spread, points, 1.2)
+        if cut.mean() > _MOST_CUT / 2:
+            cut = _knocked(rest, spread, points, 0.25)
     else:
         peaks = cut = _surprises(rest, spread)
     if not cut.any() or not _is_occasional(cut, peaks, turn):
@@ -44,7 +48,7 @@ def cut_knocks(signal: Floats, rest: Floats, basis: Floats, turn: Floats) -> Men
     for _ in range(3):
         noise = signal - mended.orders @ basis - tones
         level = max(_spread(noise[~mended.cut]), 0.05 * spread)
-        wider = mended.cut | _knocked(noise, level, points)
+        wider = mended.cut | _knocked(noise, level, points, 0.25)
         if wider.sum() <= 1.1 * mended.cut.sum() or not _is_occasional(
             wider, np.abs(noise) > _KNOCK * level, turn
         ):
@@ -71,13 +75,13 @@ def _surprises(rest: Floats, spread: float) -> Flags:
 
 def _spread(values: Floats) -> float:
     """A standard deviation that knocks do not raise, and that holds for coarsely quantised noise too."""
-    some = np.abs(values[:: len(values) // 4000 | 1])
+    some = np.abs(values[:: len(values) // 2000 | 1])
     rank = int(0.68 * len(some))
     return float(np.partition(some, rank)[rank])
 
 
-def _knocked(values: Floats, spread: float, points_a_turn: float) -> Flags:
-    """Every stretch of ringing that holds a knock, with a little to spare at either end."""
+def _knocked(values: Floats, spread: float, points_a_turn: float, tail: float) -> Flags:
+    """Every stretch of ringing that holds a knock, and `tail` times its length after it."""
     loud = np.flatnonzero(np.abs(values) > _RINGING * spread)
     cut = np.zeros(len(values), bool)
     if not len(loud):
@@ -85,7 +89,7 @@ def _knocked(values: Floats, spread: float, points_a_turn: float) -> Flags:
     firsts = np.flatnonzero(np.diff(loud, prepend=-np.inf) > max(points_a_turn / 5, 2))
     knock = np.maximum.reduceat(np.abs(values[loud]), firsts) > _KNOCK * spread
     for start, last in zip(loud[firsts[knock]], loud[np.roll(firsts, -1)[knock] - 1], strict=True):
-        cut[max(start - 1, 0) : last + 2 + (last - start) // 4] = True
+        cut[max(start - 1, 0) : last + 2 + int(tail * (last - start))] = True
     return cut
 
 
@@ -98,22 +102,24 @@ def _bridge(signal: Floats, basis: Floats, cut: Flags) -> tuple[Mended, Floats]:
     """Fit the orders outside the cuts, and fill the cuts from the lines of the spectrum.
 
     An empty cut would leak every other tone into the 1X. Filling and transforming in turn is the
-    Papoulis-Gerchberg iteration.
+    Papoulis-Gerchberg iteration. It also gives the tones.
     """
-    kept = basis * ~cut
-    solver = np.linalg.pinv(kept @ kept.T, hermitian=True)
+    lost = basis[:, cut]
+    solver = np.linalg.pinv(basis @ basis.T - lost @ lost.T, hermitian=True)
+    orders = solver @ (basis @ np.where(cut, 0, signal))
+    rest = np.where(cut, 0, signal - orders @ basis)
     # Beyond the end is unknown too, or every line would have skirts.
     size = 1 << int(np.ceil(np.log2(1.25 * len(signal))))
-    known = np.flatnonzero(~cut)
-    orders = solver @ (kept @ signal)
-    rest = signal - orders @ basis
-    filled = np.zeros(size)
+    scale = float(np.abs(rest).max()) or 1.0
+    known = (rest / scale).astype(np.float32)
+    # Overshooting the known points speeds the iteration up.
+    pull = np.where(cut, 0, 1.6).astype(np.float32)
+    filled = np.zeros(size, np.float32)
     for share in np.geomspace(0.7, 0.004, _ROUNDS):
-        # Overshooting the known points speeds the iteration up.
-        filled[known] += 1.6 * (rest[known] - filled[known])
-        spectrum = np.fft.rfft(filled)
+        filled[: len(signal)] += pull * (known - filled[: len(signal)])
+        spectrum = np.fft.rfft(filled, norm="ortho")
         sizes = np.abs(spectrum)
-        spectrum *= sizes > max(share * sizes.max(), 3 * _spread(sizes))
-        filled = np.fft.irfft(spectrum)
-    tones = filled[: len(signal)]
+        spectrum *= sizes > max(float(share * sizes.max()), 3 * _spread(sizes))
+        filled[:] = np.fft.irfft(spectrum, norm="ortho")
+    tones = scale * filled[: len(signal)].astype(np.float64)
     return Mended(orders, np.where(cut, tones, rest), cut), tones

@@ -49,7 +49,8 @@ def measure(
     """
     signals = as_channels(vibration)
     names = _each(names, "names", [f"channel {row + 1}" for row in range(len(signals))])
-    limits = _each(full_scale, "full_scale", [None for _ in signals])
+    unknown: list[tuple[float, float] | None] = [None] * len(signals)
+    limits = _each(full_scale, "full_scale", unknown)
     delays = _each(delay_s, "delay_s", [0.0] * len(signals))
     corners = _each(highpass_hz, "highpass_hz", [0.0] * len(signals))
     _require_usable(signals, names, tach, method, nameplate_rpm)
@@ -66,7 +67,7 @@ def measure(
     }
     warnings = [
         *notices.check_pulse_count(turns, nameplate_rpm, _locked(rivals, averages)),
-        *notices.check_tach(turns, rotation),
+        *notices.check_tach(turns, whole, len(tach)),
         *notices.check_speed(whole, rotation),
     ]
     waits = []

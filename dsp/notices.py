@@ -54,13 +54,11 @@ def check_pulse_count(turns: Turns, nameplate_rpm: float | None, locked: Sequenc
         )
 
 
-def check_tach(turns: Turns, rotation: Rotation) -> Iterator[Notice]:
+def check_tach(turns: Turns, rotation: Rotation, samples: int) -> Iterator[Notice]:
     counts = (
         (turns.missed, "missed pulse"),
         (turns.extra, "stray pulse"),
         (turns.bounces, "bounce"),
-        # At a start or a stop a few pulses come too unevenly to be counted.
-        (turns.outside if turns.outside > 3 else 0, "uncountable pulse"),
     )
     faults = [f"{count} {fault}{'s' * (count != 1)}" for count, fault in counts if count]
     jitter_deg = 360 * rotation.jitter / rotation.period
@@ -71,6 +69,14 @@ def check_tach(turns: Turns, rotation: Rotation) -> Iterator[Notice]:
             "tach-irregular",
             f"The tach had {' and '.join(faults)} in {turns.revolutions} turns, which the reading allows "
             "for. Fix the tach firmly, aim it at clean tape, and cover anything else that shines.",
+        )
+    counted = float(turns.times[-1] - turns.times[0])
+    if samples - counted > max(6 * rotation.period, 0.02 * samples) and rotation.speed_spread() <= UNSTEADY:
+        yield Notice(
+            "tach-irregular",
+            f"The turns could be counted for only {counted / turns.rate:.1f} s of {samples / turns.rate:.1f}, "
+            "and the rest was left out. Unless the machine stood still then, fix the tach firmly and check its "
+            "cable.",
         )
 
 
@@ -89,7 +95,7 @@ def check_speed(whole: Rotation, used: Rotation) -> Iterator[Notice]:
 def clipped(name: str, row: int) -> Notice:
     return Notice(
         "clipped",
-        f"{name} is clipped, so its 1X may read low. Choose a wider input range, less gain or a less "
+        f"The signal of {name} is clipped, so its 1X may read low. Choose a wider input range, less gain or a less "
         "sensitive sensor, and measure again.",
         row,
     )
@@ -97,7 +103,9 @@ def clipped(name: str, row: int) -> Notice:
 
 def dead(name: str, row: int) -> Notice:
     return Notice(
-        "weak-signal", f"{name} never changes. Check the sensor, its cable and its power supply.", row
+        "weak-signal",
+        f"The signal of {name} never changes. Check the sensor, its cable and its power supply.",
+        row,
     )
 
 
@@ -118,7 +126,7 @@ def beating_neighbour(average: Average, hz: float) -> Neighbour | None:
     close = [
         each
         for each in average.neighbours
-        if (each.beats < 2 or abs(each.offset_hz) < min(0.04 * hz, 2.0))
+        if abs(each.offset_hz) < (0.15 * hz if each.beats < 2 else min(0.04 * hz, 2.0))
         and each.amplitude > _BEATING * abs(average.vector)
         and each.swing > max(_SWING * abs(average.vector), 2 * average.timing_u95)
     ]
@@ -144,8 +152,8 @@ def beating(name: str, row: int, neighbour: Neighbour, rotation: Rotation) -> No
         )
     return Notice(
         "beating",
-        f"{name} also feels something at {60 * (rotation.hz + neighbour.offset_hz):.0f} rpm, probably a "
-        "neighbouring machine, which was taken out of the reading. "
+        f"Something at {60 * (rotation.hz + neighbour.offset_hz):.0f} rpm, probably a neighbouring machine, also "
+        f"shakes {name}, and was taken out of the reading. "
         + (longer if needed else "Keep every record this long, or stop the other machine."),
         row,
     )

@@ -9,6 +9,8 @@ from dsp.tach import Turns
 
 _STEP_VARIANCE = 1 / 12
 """Of an edge that may lie anywhere between two samples."""
+_PINNED = 0.35
+"""The share of the usual doubt that is left when one smooth curve passes through every slip."""
 _WIDEST_SPREAD = 0.1
 """A record whose speed varies by more than this holds a start or a stop."""
 _STEADY_SPREAD = 0.03
@@ -44,8 +46,9 @@ class Rotation:
         return self.revolutions / self.hz
 
     def speeds_hz(self) -> Floats:
-        """The speed over stretches just long enough that jitter is under 0.1 % of each."""
-        turns = int(np.clip(np.ceil(1400 * self.jitter / self.period), 1, max(self.revolutions // 2, 1)))
+        """The speed over stretches of 0.1 s, or long enough that jitter is about 0.1 % of each."""
+        samples = max(0.1 * self.rate, 1100 * self.jitter)
+        turns = int(np.clip(np.ceil(samples / self.period), 1, max(self.revolutions // 2, 1)))
         return self.rate * turns / (self.marks[turns:] - self.marks[:-turns])
 
     def speed_spread(self) -> float:
@@ -78,8 +81,11 @@ def follow_shaft(turns: Turns) -> Rotation:
     if stepped:
         # An edge is pinned down only where it slips to the next sample.
         slips = int(np.sum(np.abs(single - np.median(single)) > 0.5))
-        bias = float(np.hypot(bias, _STEP_VARIANCE**0.5 / (1 + slips) if slips < 2 or marks is None else 0))
+        doubt = 1.0 if slips < 2 or marks is None else _PINNED
+        bias = float(np.hypot(bias, doubt * _STEP_VARIANCE**0.5 / (1 + slips)))
     smoothed = _smooth(times, variance) if marks is None else marks
+    # The angle is taken as even within a turn. While the speed changes, that errs by a twelfth of the bend.
+    smoothed = smoothed - np.pad(np.diff(smoothed, 2), 1, mode="edge") / 12
     return Rotation(smoothed, turns.rate, variance**0.5, bias, marks is not None and slips >= 2)
 
 

@@ -57,6 +57,4 @@ def require_rate(rate: float) -> None:
 
 def not_a_number(name: str, samples: Floats, start: int) -> SignalError:
     place = start + int(np.argmin(np.isfinite(samples))) + 1
-    return SignalError(
-        f"{name} has no number at sample {place} (NaN or infinity). Cut that part out, or record again."
-    )
+    return SignalError(f"Sample {place} of {name} is not a number. Cut that part out, or record again.")

@@ -1,7 +1,7 @@
 """When to start averaging a live run, and when to stop."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from dsp.errors import SignalError
 from dsp.reading import Reading
 from dsp.rotation import follow_shaft
 from dsp.samples import Signal
-from dsp.tach import find_turns
+from dsp.tach import FEWEST_TURNS, find_turns
 
 WINDOW_S = 6.0
 """How much of the latest tach signal `check_speed` likes to see. At 90 rpm it needs 4 s."""
@@ -18,6 +18,8 @@ TARGET = 0.01
 LONGEST_S = 60.0
 
 _SHORTEST_WINDOW_S = 2.0
+_STILL = 0.002
+"""A speed that has kept within this for the shortest window is steady, whatever came before."""
 _WANDER = 0.024
 _CREEP_A_SECOND = 0.002
 _FEWEST_TURNS = 20
@@ -53,6 +55,9 @@ def check_speed(tach: Signal, rate: float) -> Speed:
         return Speed(False, None, "The tach's pulses have stopped. Check the machine and the tach.")
     speeds = rotation.speeds_hz()
     rpm = 60 * float(speeds[-1])
+    recent = rotation.marks[-max(round(_SHORTEST_WINDOW_S * rotation.hz), FEWEST_TURNS) - 2 :]
+    if rotation.seconds >= _SHORTEST_WINDOW_S and replace(rotation, marks=recent).speed_spread() < _STILL:
+        return Speed(True, rpm, "The speed is steady.")
     rise = float(speeds[-1] - speeds[0]) / rotation.hz
     one_way = abs(rise) > 0.9 * rotation.speed_spread()
     # The tail of a spin-up goes one way, and wander turns back.

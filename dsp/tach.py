@@ -82,7 +82,7 @@ def find_turns(tach: Signal, rate: float, edge: str = "auto") -> Turns:
     if edge not in ("auto", "rising", "falling"):
         raise SignalError(f"The tach edge must be auto, rising or falling, not '{edge}'.")
     fixed, drifting = guess_levels(tach)
-    causes: list[str] = []
+    causes = [] if fixed else ["the signal never changes" if len(tach) > 25 else "the record is too short"]
     best = None
     for levels in fixed:
         best = _better(best, _attempt(levels, rate, edge, causes))
@@ -91,7 +91,7 @@ def find_turns(tach: Signal, rate: float, edge: str = "auto") -> Turns:
     if drifting:
         best = _better(best, _attempt(drifting, rate, edge, causes))
     if best is None:
-        raise SignalError(f"No usable tach: {causes[0] if causes else 'the signal never changes'}. {_REMEDY}")
+        raise SignalError(f"No usable tach: {causes[0]}. {_REMEDY}")
     return best
 
 
@@ -205,6 +205,7 @@ def _marks(levels: Levels, pulses: Pulses) -> tuple[Train, int]:
     if (
         train is None
         or train.missed > 0.7 * len(train)
+        or (pulses_a_turn == 1 and min(train.missed, train.extra) > 0.3 * len(train))
         or train.extra > (pulses_a_turn + 0.2) * (train.numbers[-1] + 1)
         or len(train) + train.extra < 0.25 * len(pulses)
         # A few pulses out of many fall in step by chance.
@@ -234,4 +235,7 @@ def _roughness(tach: Signal, lead: Ints, pause: float, width: float) -> float:
     slope = float(np.median(np.abs(np.diff(rest)))) * len(rest) if len(rest) > 1 else 0.0
     if min(float(np.ptp(rest)), 1.3 * slope) >= 0.22 * swing:
         raise _Unusable("it is a smooth wave with no pulses, like a vibration signal or mains hum")
-    return float(np.quantile(np.abs(shape[:, : len(resting)] - np.median(rest)), 0.75) / swing)
+    roughness = float(np.quantile(np.abs(shape[:, : len(resting)] - np.median(rest)), 0.75) / swing)
+    if roughness > 0.25:
+        raise _Unusable("it has no pulses that stand clear of its noise")
+    return roughness

@@ -60,6 +60,6 @@ def _block_extremes(tach: Signal, size: int) -> tuple[Floats, Floats]:
         cuts = np.maximum(block * size - start, 0)
         least, most = np.minimum.reduceat(samples, cuts), np.maximum.reduceat(samples, cuts)
         if not np.isfinite(least).all() or not np.isfinite(most).all():
-            raise not_a_number("The tach", samples, start)
+            raise not_a_number("the tach", samples, start)
         lows[block], highs[block] = np.minimum(lows[block], least), np.maximum(highs[block], most)
     return lows, highs

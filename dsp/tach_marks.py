@@ -38,8 +38,8 @@ def refuse_blades(times: Floats) -> None:
     steps = np.diff(periods) / periods[1:]
     if len(steps) < 8 or not max(0.03, 2.5 / np.median(periods)) < np.quantile(np.abs(steps), 0.9):
         return
-    # Greater steps are missed pulses and glints, which may come regularly too.
-    if np.quantile(np.abs(steps), 0.99) > 0.4:
+    # Greater steps are missed pulses and glints, which may come regularly too. Smooth ones are a run-up.
+    if np.quantile(np.abs(steps), 0.99) > 0.4 or np.mean(np.diff(steps) ** 2) < np.var(steps):
         return
     for count in range(2, min(_MOST_A_TURN, len(steps) // 4) + 1):
         if np.mean((steps[count:] - steps[:-count]) ** 2) < 0.2 * np.var(steps):
@@ -54,7 +54,8 @@ def _two_kinds(times: Floats, widths: Floats, heights: Floats) -> list[Flags]:
     kinds = []
     # Against the time that nine pulses take, a width does not change with speed.
     span = np.pad(times[8:] - times[:-8], 4, mode="edge") if len(times) > 8 else np.ones(len(times))
-    usual = np.median(sliding_window_view(np.pad(span, 12, mode="edge"), 25), axis=1)
+    usual = np.median(sliding_window_view(np.pad(span, 12, mode="edge"), 25)[::4], axis=1)
+    usual = np.interp(np.arange(len(times)), np.arange(0, len(times), 4), usual)
     for size in (widths, widths / usual):
         wider = _above_gap(np.log(size), np.log(1.25))
         if wider is not None and np.median(widths[wider]) - np.median(widths[~wider]) > 1.5:

@@ -121,7 +121,7 @@ def time_edges(tach: Signal, at: Ints, sign: int, shape: EdgeShape) -> Floats:
     first = np.searchsorted(crossings, at - 1 - reach)
     last = np.searchsorted(crossings, at + reach / 2) - 1
     crossed = last >= first
-    times = at - 0.5
+    times = at.astype(np.float64) - 0.5
     times[crossed] = (crossings[first[crossed]] + crossings[last[crossed]]) / 2
     return times
 

@@ -38,8 +38,7 @@ def follow(times: Floats) -> Train | None:
     """The longest stretch of evenly coming pulses, through changes of speed, gaps and stray pulses."""
     if len(times) < 3:
         return None
-    periods = np.diff(times)
-    if (np.abs(np.diff(periods)) <= _TOLERANCE * periods[1:] + 1).all():
+    if _is_smooth(np.diff(times)):
         return Train(np.arange(len(times)), np.arange(len(times)))
     best: Train | None = None
     pending = [(0, len(times))]
@@ -53,6 +52,14 @@ def follow(times: Floats) -> Train | None:
             pending += [(start, int(train.index[0])), (int(train.index[-1]) + 1, stop)]
             best = train if best is None or len(train) > len(best) else best
     return best and _without_half_turns(best)
+
+
+def _is_smooth(periods: Floats) -> bool:
+    """Whether every change of period is small, or goes on from the changes beside it, as near a standstill."""
+    changes = np.diff(np.log(periods))
+    beside = np.pad(changes, 1, mode="reflect")
+    carried = np.maximum(np.minimum(beside[:-2] * np.sign(changes), beside[2:] * np.sign(changes)), 0)
+    return bool((np.abs(changes) <= np.minimum(_TOLERANCE + 1 / periods[1:] + 2 * carried, 0.6)).all())
 
 
 def _follow_from_seed(times: Floats) -> Train | None:
@@ -80,7 +87,8 @@ def _seed(times: Floats) -> tuple[int, float] | None:
         nearest = np.searchsorted(between, last + period)
         error = times[nearest] - last - period
         hit = np.abs(error) <= np.minimum(_TOLERANCE * period / skip + 1, 0.25 * period)
-        last, period, hits = last + period + hit * error, period + 0.5 * hit * error, hits + hit
+        last, hits = last + period + hit * error, hits + hit
+        period = period + hit * (error - 0.5 * np.clip(error, -1, 1))
     good = np.flatnonzero(hits >= max(0.8 * hits.max(), 0.6 * steps, 2))
     if not len(good):
         return None
@@ -89,7 +97,7 @@ def _seed(times: Floats) -> tuple[int, float] | None:
     good = good[hits[good] == hits[good].max()]
     # A stray pulse close to the mark foretells it too, so take the candidate whose period changed least.
     chosen = good[np.argmin(np.abs(period[good] / first_period[good] - 1))]
-    return int(start[chosen]), float(period[chosen])
+    return int(start[chosen]), float(first_period[chosen])
 
 
 def _track(times: list[float], start: int, period: float) -> tuple[list[int], list[int]]:
@@ -97,7 +105,8 @@ def _track(times: list[float], start: int, period: float) -> tuple[list[int], li
     index, numbers, trend = [start], [0], 0.0
     while index[-1] < len(times) - 1:
         last = due = times[index[-1]]
-        for turns in range(1, _LONGEST_GAP + 1):
+        # Near a standstill a slow turn cannot be told from a missed pulse.
+        for turns in range(1, int(min(max(0.12 / (abs(trend) + 1e-9), 1), _LONGEST_GAP)) + 1):
             due += period * (1 + trend) ** turns
             at = min(bisect_left(times, due, index[-1] + 1), len(times) - 1)
             if at - 1 > index[-1] and due - times[at - 1] < times[at] - due:

@@ -1,0 +1,85 @@
+"""The time and memory of `dsp.measure` with every check on, beside pyPRB (`pip install pyPRB`).
+
+The records are four channels at 51.2 kHz from `hardware_sim.bench`. pyPRB takes its fastest path: one
+`detect_rotation_freq`, then `SynchronousAveraging` on each channel. Times are the least processor time of five
+turns each, taken in alternation in one process. The stored runs repeat 6 s of whole turns without tones,
+a slice at a time as a file would give them, and their memory is the peak that tracemalloc sees.
+"""
+
+import time
+import tracemalloc
+from functools import partial
+
+import numpy as np
+import pyPRB
+
+import dsp
+from hardware_sim.bench import CASES, bench_signal
+
+RATE = 51_200.0
+
+
+class Repeated:
+    def __init__(self, samples, seconds):
+        self.twice, self.count = np.tile(samples, 2), round(seconds * RATE)
+
+    def __len__(self):
+        return self.count
+
+    def __getitem__(self, part):
+        start, stop, _ = part.indices(self.count)
+        first = start % (len(self.twice) // 2)
+        return self.twice[first : first + stop - start].copy()
+
+
+def ours(bench):
+    dsp.measure(bench.vibration, bench.tach, RATE)
+
+
+def theirs(bench):
+    hz = pyPRB.detect_rotation_freq(bench.tach, RATE)
+    for channel in bench.vibration:
+        pyPRB.SynchronousAveraging().extract(channel, bench.tach, RATE, hz)
+
+
+def least_seconds(*jobs):
+    times = np.empty((5, len(jobs)))
+    for turn in times:
+        for column, job in enumerate(jobs):
+            start = time.process_time()
+            job()
+            turn[column] = time.process_time() - start
+    return times.min(axis=0)
+
+
+def side_by_side():
+    print("| 60 s of 4 channels | dsp.measure | pyPRB | Times as fast |\n|---|---|---|---|")
+    for name in ("steady", "wander", "missing-pulses", "neighbour-below", "knocks"):
+        bench = bench_signal(1, seconds=60.0, rate=RATE, channels=4, **CASES[name].options)
+        mine, other = least_seconds(partial(ours, bench), partial(theirs, bench))
+        print(f"| {name} | {mine * 1e3:.0f} ms | {other * 1e3:.0f} ms | {other / mine:.1f} |", flush=True)
+
+
+def growth():
+    bench = bench_signal(1, seconds=6.0, rate=RATE, channels=4, tones=0.0)
+    edges = np.flatnonzero(np.diff((bench.tach > 2.5).astype(int)) > 0)
+    rows = [row[edges[0] : edges[-1]] for row in (*bench.vibration, bench.tach)]
+    print("\n| Stored run | Samples | Time | Over the row above | Peak memory |\n|---|---|---|---|---|")
+    before = None
+    for seconds in (6, 60, 600):
+        *vibration, tach = (Repeated(row, seconds) for row in rows)
+        job = partial(dsp.measure, vibration, tach, RATE)
+        (taken,) = least_seconds(job)
+        tracemalloc.start()
+        job()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        ratio = f"{taken / before:.1f}" if before else ""
+        size = 8 * len(rows) * len(tach)
+        print(f"| {seconds} s | {size / 1e6:.0f} MB | {taken * 1e3:.0f} ms | {ratio} | {peak / 1e6:.1f} MB |")
+        before = taken
+
+
+if __name__ == "__main__":
+    side_by_side()
+    growth()
