@@ -7,9 +7,11 @@ from workflow import documents
 from workflow.errors import JobError
 from workflow.job import Job
 from workflow.proposal import Proposal, propose
-from workflow.report import particulars, result, run_log
+from workflow.report import particulars, recorded, result, run_log, weights
+from workflow.report.polar import polar_plots
 from workflow.report.target import require_free, require_no_recording
 from workflow.report.typesetting import shortened, typeset
+from workflow.report.workings import workings
 
 
 def write_report(job: Job, folder: Path, path: Path, *, overwrite: bool = False) -> list[str]:
@@ -18,11 +20,19 @@ def write_report(job: Job, folder: Path, path: Path, *, overwrite: bool = False)
     require_free(path, ".pdf", overwrite)
     proposal, unsolved = _proposed(job)
     notes = [f"The report has no correction. {unsolved}"] if unsolved else []
+    spectra, bode = recorded.spectra(job, folder), recorded.bode_plot(job, folder)
     blocks = [
         *particulars.opening(job),
         *result.verdict(job, proposal, unsolved),
         *result.warnings(job, proposal),
+        *weights.on_rotor(job),
+        *(weights.correction(proposal) if proposal else ()),
         *run_log.runs(job),
+        *polar_plots(job),
+        *workings(job, proposal.solution if proposal else None),
+        *spectra.blocks,
+        *run_log.as_found(job),
+        *bode.blocks,
         *particulars.set_up(job),
         *particulars.closing(job, proposal),
     ]
@@ -32,7 +42,7 @@ def write_report(job: Job, folder: Path, path: Path, *, overwrite: bool = False)
         "Balancing report", job.title, job.technician, " · ".join(filter(None, footer)), blocks
     )
     documents.write(path, pdf)
-    return [*notes, *fonts]
+    return [*notes, *spectra.notes, *bode.notes, *fonts]
 
 
 def _proposed(job: Job) -> tuple[Proposal | None, str]:

@@ -1,0 +1,157 @@
+"""What only the recordings can show: spectra before and after, and the run-up or coast-down."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from daq.errors import SourceError
+from dsp.errors import SignalError
+from workflow import live
+from workflow.errors import JobError
+from workflow.folder import recording_path
+from workflow.job import Job
+from workflow.live import Traces
+from workflow.measuring import open_for, signals_of
+from workflow.methods.results import Point
+from workflow.report import blocks
+from workflow.report.blocks import Block
+from workflow.report.figure import BLUE, LEFT, ORANGE, SERIES, Figure, Pen, swatch, ticks
+from workflow.report.graph import Graph, Reals
+from workflow.report.result import checked
+from workflow.spelling import listed
+from workflow.sweep import Curve, read_sweep
+from workflow.weights import same
+
+_UNREADABLE = (SourceError, SignalError, JobError)
+_MOST_SPECTRA = 24
+_ORDERS_SHOWN = 10
+_BEFORE, _AFTER = Pen(ORANGE, 0.2), Pen(BLUE, 0.3)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    blocks: list[Block]
+    notes: list[str]
+    """For the user: each recording that could not be read, and why."""
+
+
+def spectra(job: Job, folder: Path) -> Drawn:
+    """The same runs as before and after; with no check run, only as found."""
+    cards: list[Block] = []
+    notes, lost, total = [], [], 0
+    for condition in job.condition_names:
+        read: list[tuple[int, Pen, list[Traces]]] = []
+        pairs = _compared(job, condition)
+        total += len(job.sensors) * bool(pairs)
+        sensors = list(job.sensors)[: _MOST_SPECTRA - len(cards)]
+        for number, pen in pairs if sensors else ():
+            try:
+                read.append((number, pen, _traces(job, folder, number, sensors)))
+            except _UNREADABLE as error:
+                notes.append(f"The report has no spectra of run {number}. {error}")
+                lost.append(str(number))
+        for row, sensor in enumerate(sensors if read else ()):
+            cards.append(
+                _spectrum(job, Point(sensor, condition), [(n, pen, own[row]) for n, pen, own in read])
+            )
+    remarks = [f"The recording of run {listed(lost)} could not be read, so it is not drawn." * bool(lost)]
+    remarks += [
+        f"These are the first {_MOST_SPECTRA} of {total} points." * (total > _MOST_SPECTRA == len(cards))
+    ]
+    body = [blocks.cards(cards, 2), blocks.text(" ".join(filter(None, remarks)), "muted")]
+    return Drawn(blocks.section("Spectra", body), notes)
+
+
+def bode_plot(job: Job, folder: Path) -> Drawn:
+    if not job.acquisition.sweep:
+        return Drawn([], [])
+    title = "1X against speed"
+    try:
+        sweep = read_sweep(job, recording_path(folder, job.acquisition.sweep))
+    except _UNREADABLE as error:
+        lost = blocks.text(
+            "The recording of the run-up or coast-down could not be read, so it is not drawn.", "muted"
+        )
+        return Drawn(blocks.section(title, [lost]), [f"The report has no Bode plot. {error}"])
+    curves, criticals = sweep.curves(job), sweep.bode.criticals_rpm
+    legs = listed(list(dict.fromkeys("coast-down" if each.down else "run-up" for each in curves)))
+    found = f"Critical speeds: {listed([f'{rpm:.0f}' for rpm in criticals])} rpm."
+    said = f"From the {legs}, with any runout still in it. {found if criticals else 'It shows no critical speed.'}"
+    body = [blocks.lead_in(said), blocks.cards([_bode(job, curves, criticals)], 1)]
+    body.append(blocks.bullets((f"{each.message} [{each.code}]" for each in sweep.bode.warnings), "warning"))
+    return Drawn(blocks.section(title, body), [])
+
+
+def _compared(job: Job, condition: str) -> list[tuple[int, Pen]]:
+    recorded = [
+        (n, job.weights(run.weights))
+        for n, run in job.counted
+        if run.condition == condition and run.recording
+    ]
+    before = [(n, _BEFORE) for n, weights in recorded if not weights]
+    after = [(n, _AFTER) for n, weights in recorded if same(weights, job.last_weights) and checked(job)]
+    return before[-1:] + after[-1:]
+
+
+def _traces(job: Job, folder: Path, number: int, sensors: list[str]) -> list[Traces]:
+    run = job.runs[number - 1]
+    with open_for(job, recording_path(folder, run.recording or "")) as recording:
+        signals = signals_of(job, recording)
+        return [live.traces(job, signals, sensor, run.rpm, whole=True) for sensor in sensors]
+
+
+def _spectrum(job: Job, point: Point, read: list[tuple[int, Pen, Traces]]) -> Block:
+    first = read[0][2]
+    unit = str(first.spectrum.unit or job.unit or first.unit)
+    read = [each for each in read if each[2].spectrum.unit == first.spectrum.unit]
+    hz = (job.runs[read[0][0] - 1].rpm or job.planned_rpm(point.condition) or 0) / 60
+    spectra = [traces.spectrum for *_, traces in read]
+    reach = min(float(first.spectrum.frequency_hz[-1]), _ORDERS_SHOWN * hz or np.inf)
+    x_ticks = ticks(0, reach, 6)
+    highest = max(float(each.amplitude[each.frequency_hz <= x_ticks[-1]].max()) for each in spectra)
+    figure = Figure(blocks.width_mm(2), 35)
+    graph = Graph(figure, 4.5, 29, x_ticks, ticks(0, highest, 4))
+    graph.axes(unit, "Hz")
+    for order in (1, 2, 3) if hz else ():
+        graph.marker(order * hz, f"{order}X")
+    for _, pen, traces in read:
+        graph.curve(traces.spectrum.frequency_hz, traces.spectrum.amplitude, pen)
+    for row, (number, pen, _) in enumerate(read):
+        at = complex(figure.width - 27, 7 + 3 * row)
+        figure.line([at, at + 4], Pen(pen.colour, 0.5))
+        figure.text(at + 5, f"{'as found' if pen == _BEFORE else 'after'}, run {number}", anchor=LEFT)
+    return blocks.card(str(point), figure.block())
+
+
+def _bode(job: Job, curves: list[Curve], criticals_rpm: tuple[float, ...]) -> Block:
+    figure = Figure(blocks.width_mm(1) - 38, 72)
+    speeds = ticks(min(each.rpm.min() for each in curves), max(each.rpm.max() for each in curves), 8)
+    highest = max(float(np.nanmax(np.abs(each.vectors))) for each in curves)
+    amplitude, phase = (
+        Graph(figure, 4.5, 36, speeds, ticks(0, highest, 4)),
+        Graph(figure, 43, 66, speeds, range(0, 361, 90)),
+    )
+    amplitude.axes(job.unit or "1X")
+    phase.axes(f"phase {job.conventions.phase}, °", "rpm")
+    for rpm in criticals_rpm:
+        amplitude.marker(rpm, f"{rpm:.0f}")
+        phase.marker(rpm)
+    both, key = len({each.down for each in curves}) > 1, {}
+    for curve in curves:
+        colour = SERIES[list(job.sensors).index(curve.sensor) % len(SERIES)]
+        pen = Pen(colour, 0.3, "dashed" if both and curve.down else None)
+        amplitude.curve(curve.rpm, np.abs(curve.vectors), pen)
+        angles = np.degrees(np.angle(curve.vectors)) % 360
+        for part in _unwrapped_stretches(angles):
+            phase.curve(curve.rpm[part], angles[part], pen)
+        key[curve.sensor + (", down" if curve.down else ", up") * both] = pen
+    lines = [blocks.keyed(swatch(pen), name) for name, pen in key.items()]
+    return blocks.card("", figure.block(), lines, beside=True)
+
+
+def _unwrapped_stretches(angles_deg: Reals) -> Iterator[slice]:
+    """No line is drawn across the jump from 359° to 0°."""
+    ends = [0, *(np.flatnonzero(np.abs(np.diff(angles_deg)) > 180) + 1).tolist(), len(angles_deg)]
+    return map(slice, ends, ends[1:])

@@ -1,0 +1,164 @@
+"""What is on the rotor, and apart from that, what the runs say should be."""
+
+from collections.abc import Iterator
+
+from workflow import history, words
+from workflow.fitting import forces
+from workflow.job import Job
+from workflow.proposal import Proposal
+from workflow.report import blocks
+from workflow.report.blocks import Block
+from workflow.report.result import checked
+from workflow.report.rotor import Piece, rotor_card, view_words
+from workflow.solution import PlaneCorrection, Solution
+from workflow.spelling import figures, listed
+from workflow.weights import Weight, by_angle, minus
+
+# Below this share of its error bar, or of the largest correction, a mass is the solver's rounding.
+_ROUNDING = 1e-6
+
+
+def on_rotor(job: Job) -> list[Block]:
+    if not job.last_weights:
+        return []
+    trials = history.trial_pieces(job)
+    kept = minus(job.last_weights, trials)
+    cards = [
+        rotor_card(
+            job,
+            plane,
+            [Piece(each, "on") for each in by_angle(kept.get(plane, ()))]
+            + [Piece(each, "on", ", trial weight") for each in by_angle(trials.get(plane, ()))],
+            "no weights",
+        )
+        for plane in job.planes
+    ]
+    said = f"All that this job had on the rotor in run {len(job.runs)}, the last. {view_words(job)}"
+    return blocks.section("Weights on the rotor", [blocks.lead_in(said), blocks.cards(cards, 2)])
+
+
+def correction(proposal: Proposal) -> list[Block]:
+    solution, job = proposal.solution, proposal.solution.job
+    passed = proposal.outcome.verdict == "pass" and not proposal.unsettled
+    if proposal.unsettled:
+        title, said = (
+            "Correction: not to be fitted yet",
+            "The runs leave this answer in doubt; see the warnings.",
+        )
+    elif passed:
+        title, said = "Correction", "The rotor is within its limits, so nothing more needs to be fitted."
+    elif checked(job):
+        title, said = "Correction, and the trim that is not fitted", "Worked out from all the runs."
+    else:
+        title, said = "Correction, not yet fitted", ""
+    if job.last_weights:
+        said += " The total is for the rotor as found, with none of this job's weights on it."
+        if _has_trim(solution):
+            said += f" What is left to add is the same correction, if all the weights of run {len(job.runs)} stay on."
+    drawn = not (passed or proposal.unsettled or checked(job))
+    body = [blocks.lead_in(said.strip()) if said else {}, _totals(solution), *_dangers(solution)]
+    if drawn:
+        view = f"The total, on the rotor as found. {view_words(job)}"
+        body += [
+            blocks.lead_in(view),
+            blocks.cards((_card(solution, each) for each in solution.corrections), 2),
+        ]
+    body += [*_pieces(proposal), *_leaner(proposal), *_predicted(proposal)]
+    if not (passed or proposal.unsettled):
+        body.append(blocks.text(words.LOCK_OUT, "strong"))
+    return blocks.section(title, body)
+
+
+def _has_trim(solution: Solution) -> bool:
+    return bool(solution.job.last_weights) and not any(each.mirror for each in solution.corrections)
+
+
+def _is_nothing(solution: Solution, weight: Weight) -> bool:
+    return weight.mass <= _ROUNDING * max(each.total.mass for each in solution.corrections)
+
+
+def _said(solution: Solution, weight: Weight) -> str:
+    return "nothing" if _is_nothing(solution, weight) else words.weight(solution.job, weight)
+
+
+def _totals(solution: Solution) -> Block:
+    job, parts = solution.job, solution.static_and_couple
+    if any(each.mirror for each in solution.corrections):
+        parts = None
+    rows = []
+    for each in solution.corrections:
+        total = _said(solution, each.total) + (f"\nor {_said(solution, each.mirror)}" if each.mirror else "")
+        slight = each.add.mass <= each.u95 and not _is_nothing(solution, each.add)
+        add = _said(solution, each.add) + " (within the ±)" * slight
+        rows.append(
+            [
+                each.plane,
+                blocks.text(total, "strong"),
+                f"± {words.mass(job, each.u95)}" * (not _is_nothing(solution, Weight(each.u95, 0))),
+                add * _has_trim(solution),
+                *(_said(solution, parts[name][each.plane]) if parts else "" for name in ("static", "couple")),
+            ]
+        )
+    header = [
+        "Plane",
+        "Total correction",
+        "Error bar",
+        "Left to add",
+        "Total's static part",
+        "Total's couple",
+    ]
+    return blocks.table(header, rows)
+
+
+def _card(solution: Solution, each: PlaneCorrection) -> Block:
+    pieces = [] if _is_nothing(solution, each.total) else [Piece(each.total, "add")]
+    return rotor_card(solution.job, each.plane, pieces, "add nothing")
+
+
+def _dangers(solution: Solution) -> Iterator[Block]:
+    job = solution.job
+    for force in forces(job, {each.plane: (each.total,) for each in solution.corrections}):
+        if force.dangerous:
+            said = (
+                f"At {job.top_rpm:.0f} rpm, {force.plane} {force.text}. Check the readings and the fastening."
+            )
+            yield blocks.text(said, "warning")
+
+
+def _pieces(proposal: Proposal) -> Iterator[Block]:
+    if proposal.fit and proposal.fit.steps:
+        yield blocks.lead_in(
+            f"To fit it with real pieces, starting from the rotor of run {len(proposal.solution.job.runs)}:"
+        )
+        yield blocks.bullets(proposal.fit.steps)
+    yield blocks.text(proposal.no_fit, "warning")
+
+
+def _leaner(proposal: Proposal) -> Iterator[Block]:
+    if proposal.leaner:
+        yield blocks.lead_in(f"Or instead, without plane {listed(proposal.solution.answer.without)}:")
+        yield _totals(proposal.leaner)
+
+
+def _predicted(proposal: Proposal) -> Iterator[Block]:
+    solution, job = proposal.solution, proposal.solution.job
+    if any(each.mirror for each in solution.corrections):
+        return
+    columns = {
+        "With the total correction": solution.predicted,
+        "With those pieces": proposal.fit.predicted if proposal.fit and proposal.fit.steps else (),
+        f"Without {listed(solution.answer.without)}": proposal.leaner.predicted if proposal.leaner else (),
+    }
+    shown = {title: column for title, column in columns.items() if column}
+    found = solution.predict(job.vectors({}))
+    noise = _ROUNDING * max(each.amplitude for each in found)
+    rows = [
+        [
+            str(before.point),
+            figures(before.amplitude),
+            *(words.prediction(each) if each.amplitude + each.u95 > noise else "0" for each in others),
+        ]
+        for before, *others in zip(found, *shown.values(), strict=True)
+    ]
+    yield blocks.lead_in(f"The 1X that the runs predict{f', in {job.unit}' * bool(job.unit)}; not measured:")
+    yield blocks.table(["Sensor", "As found", *shown], rows)

@@ -1,0 +1,140 @@
+"""What belongs to one method: the four-run construction, the modal sets and the index test."""
+
+import cmath
+import math
+from contextlib import suppress
+
+from balance import hard_bearing
+from balance.errors import BalanceError
+from balance.modal import rigid_sets, trial_sets
+from workflow import words
+from workflow.construction import Construction, construction
+from workflow.errors import JobError
+from workflow.job import Job
+from workflow.methods import amplitudes, influence, method_of, modal
+from workflow.report import blocks
+from workflow.report.blocks import Block
+from workflow.report.figure import GREY, HAIRLINE, INK, SERIES, WHITE, Dial, Figure, Pen, swatch
+from workflow.report.rotor import counts_clockwise, view_words
+from workflow.solution import Solution
+from workflow.spelling import degrees, figures
+from workflow.weights import same
+
+
+def workings(job: Job, solution: Solution | None) -> list[Block]:
+    """Nothing where the runs do not allow it yet: the verdict says why."""
+    with suppress(JobError, BalanceError):
+        match method_of(job):
+            case "four-run" | "cradle":
+                return _constructions(job, solution)
+            case "modal":
+                return _modal_sets(job)
+            case "hard-bearing":
+                return _index_test(job)
+    return []
+
+
+def _constructions(job: Job, solution: Solution | None) -> list[Block]:
+    cards = [
+        _circles(
+            job, ", ".join(filter(None, [f"Plane {each.plane}", each.condition, each.sensors[0]])), drawn
+        )
+        for each in amplitudes.series_of(job)
+        if (drawn := construction(job, each.condition)) and drawn.as_found and drawn.trials
+    ]
+    if not cards:
+        return []
+    said = (
+        "The dashed circle has the amplitude as found for its radius. Each trial is a point on it, at the trial's "
+        "angle, with a circle of that run's amplitude about it. The circles meet in the direction of the correction."
+    )
+    body = [blocks.lead_in(f"{said} {view_words(job)}"), blocks.cards(cards, 2)]
+    return blocks.section(
+        "The four-run construction", [*body, blocks.text(solution.answer.agreement if solution else "")]
+    )
+
+
+def _circles(job: Job, title: str, drawn: Construction) -> Block:
+    figure = Figure(56, 56)
+    circles = [(cmath.rect(drawn.as_found, math.radians(angle)), size) for angle, size in drawn.trials]
+    extent = [at + size * 1j**n for at, size in [(0j, drawn.as_found), *circles] for n in range(4)]
+    dial, base = Dial.around([*extent, *drawn.meetings], figure, counts_clockwise(job), 2), Pen(GREY).dashed
+    figure.circle(dial.origin, drawn.as_found * dial.mm_per_unit, base)
+    figure.line([dial.origin, dial.at(drawn.as_found, 0)], HAIRLINE)
+    key = [blocks.keyed(swatch(base), f"as found: {figures(drawn.as_found)} {job.unit}")]
+    colours = [SERIES[index % len(SERIES)] for index in range(len(circles))]
+    for (angle, size), colour in zip(drawn.trials, colours, strict=True):
+        figure.circle(dial.at(drawn.as_found, angle), size * dial.mm_per_unit, Pen(colour))
+        figure.dot(dial.at(drawn.as_found, angle), 0.7, Pen(colour), colour)
+        key.append(blocks.keyed(swatch(Pen(colour)), f"trial at {degrees(angle)}: {figures(size)}"))
+    decided = len(drawn.meetings) == 1
+    for meeting in drawn.meetings:
+        pen, at = Pen(INK, 0.45, None if decided else "dashed"), dial.place(meeting)
+        angle = degrees(math.degrees(cmath.phase(meeting)))
+        figure.line([dial.origin, at], pen)
+        figure.dot(at, 0.8, Pen(INK), INK if decided else WHITE)
+        figure.label(at, angle + "?" * (not decided), INK, at - dial.origin)
+        key.append(blocks.keyed(swatch(pen), f"{'correction' if decided else 'possibly'} at {angle}"))
+    for (at, _), (trial_deg, _), colour in zip(circles, drawn.trials, colours, strict=True):
+        figure.label(dial.place(at), degrees(trial_deg), colour, dial.place(at) - dial.origin)
+    return blocks.card(title, figure.block(), key, beside=True)
+
+
+def _modal_sets(job: Job) -> list[Block]:
+    if (shapes := modal.mode_shapes(job)) is None:
+        return []
+    modes = [name for name, each in job.conditions.items() if not each.rigid]
+    rigid = len(modes) < len(job.conditions)
+    places = job.planes_z_mm if rigid or job.solve.keep_rigid else None
+    sets = list(zip(modes, trial_sets(shapes, job.radii_mm, places), strict=True))
+    if rigid and places:
+        sets += zip(("net force", "couple"), rigid_sets(shapes, places, job.radii_mm), strict=True)
+    columns = [
+        (f"Shape, {name} ({'given' if job.conditions[name].shape else 'measured'})", shape.tolist())
+        for name, shape in zip(modes, shapes, strict=True)
+    ] + [(f"Set, {name}", list(masses)) for name, masses in sets]
+    rows = [
+        [plane, *(f"{round(values[row], 3) + 0.0:.3f}".replace("-", "−") for _, values in columns)]
+        for row, plane in enumerate(job.planes)
+    ]
+    said = (
+        "Each set gives the masses, relative to its largest, that drive one mode and leave the others alone. "
+        "A negative mass goes 180° round from the rest."
+        + " No mode's set has a net force or couple."
+        * bool(places)
+    )
+    header = ["Plane", *(title for title, _ in columns)]
+    return blocks.section(
+        "Modes and weight sets", [blocks.lead_in(said), blocks.table(header, rows, range(1, len(header)))]
+    )
+
+
+def _index_test(job: Job) -> list[Block]:
+    runs = influence.phase_runs(job)
+    tested = [(n, run) for n, run in runs if same(job.weights(run.weights), job.weights(runs[0][1].weights))]
+    if len({run.index for _, run in tested}) < 2 or any(
+        len(run.readings) < len(job.sensors) for _, run in tested
+    ):
+        return []
+    parts = hard_bearing.index_test(
+        [run.index for _, run in tested],
+        [list(job.readings(run).values()) for _, run in tested],
+        [[run.u95.get(name, 0.0) for name in job.sensors] for _, run in tested],
+        job.solve.repeatability,
+    )
+    rows = [
+        [
+            name,
+            words.reading(job, parts.rotor[n], parts.rotor_u95[n], unit=True),
+            words.reading(job, parts.tooling[n], parts.tooling_u95[n], unit=True),
+        ]
+        for n, name in enumerate(job.sensors)
+    ]
+    said = (
+        f"The rotor was read at {len({run.index for _, run in tested})} angles on its tooling. What turned with it "
+        "is its own; the rest is the tooling's. The correction and the residual unbalance leave the tooling out, "
+        "but the readings, before and after, still hold it."
+    )
+    return blocks.section(
+        "Index test", [blocks.lead_in(said), blocks.table(["Sensor", "Rotor", "Tooling"], rows)]
+    )
