@@ -13,6 +13,9 @@ from balance.scatter import U95_PER_RMS
 _DRAWS = 2000
 # Each of these draws costs a cone program.
 _BOUNDED_DRAWS = 200
+# A draw carries the coefficients' noise twice, the fit's and its own. Taking out both overshoots, because
+# that also fattens the tail; 1.5 holds 95 % best over seeded jobs of 2 to 12 points.
+_DILUTION = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,14 +87,14 @@ def _unshrunk(model: Model, problem: Problem, as_found: Vectors, coefficients: V
     """The least-squares masses of each draw, without the bias that noisy coefficients bring.
 
     With more points than planes, noise in the coefficients adds to the normal equations and shrinks the
-    masses (regression dilution). A draw carries that noise twice, the fit's and its own.
+    masses (regression dilution).
     """
     columns = np.append(0, problem.used + 1)
     basis = np.linalg.qr(model.coefficients[:, problem.used] * problem.importance[:, None])[0]
     unfitted = (1 - np.sum(np.abs(basis) ** 2, axis=1)) * problem.importance**2
     noise = np.einsum("p,pjk->kj", unfitted, model.covariance)[np.ix_(columns, columns)]
     both = np.concatenate([as_found[..., None], coefficients], axis=-1) * problem.importance[:, None]
-    normal = both.conj().swapaxes(1, 2) @ both - 2 * noise
+    normal = both.conj().swapaxes(1, 2) @ both - _DILUTION * noise
     return np.asarray(-np.linalg.solve(normal[:, 1:, 1:], normal[:, 1:, :1])[..., 0])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from balance.errors import BalanceError
 from balance.model import Model
-from balance.notice import listed
+from balance.notice import listed, named_planes
 from balance.optimum import cone_optimum, least_squares
 from balance.runs import Flags, Indices, Reals, Vectors
 
@@ -76,8 +76,13 @@ def pose(model: Model, goal: Goal) -> Problem:
         raise BalanceError("Every plane is left out or has a max_mass of 0. Allow a mass in at least one.")
     points = np.count_nonzero(importance)
     if points < len(used):
+        need = (
+            f"{len(used)} planes need at least {len(used)} points"
+            if len(used) > 1
+            else "It takes at least 1 point"
+        )
         raise BalanceError(
-            f"{len(used)} planes need at least {len(used)} points to balance, but the job has {points}. "
+            f"{need} to balance, but the job has {points}. "
             "Add a sensor, read at another speed, or use fewer planes."
         )
     problem = Problem(
@@ -116,7 +121,7 @@ def _check_planes(model: Model, problem: Problem) -> None:
     sizes = np.linalg.norm(effects, axis=0)
     if (sizes < 1e-7).any():
         raise BalanceError(
-            f"The weight in plane {listed(names[sizes < 1e-7])} changed nothing, so no correction "
+            f"The weight in {named_planes(names[sizes < 1e-7])} changed nothing, so no correction "
             "follows from it. Check that the readings belong to that run and that the weight was on, "
             "then try a heavier one."
         )
@@ -144,6 +149,6 @@ def _why_limits_fail(model: Model, problem: Problem) -> str:
     full = np.abs(masses) > 0.999 * problem.max_mass
     uncapped = replace(problem, max_mass=np.full(len(masses), np.inf))
     if full.any() and uncapped.bounded_optimum(model.as_found, coefficients) is not None:
-        planes = listed(np.array(runs.planes)[problem.used][full])
-        return f"{start}, because of the max_mass of plane {planes}. Allow more mass, or raise the limits."
+        planes = named_planes(np.array(runs.planes)[problem.used][full])
+        return f"{start}, because of the max_mass of {planes}. Allow more mass, or raise the limits."
     return f"{start}, and no masses in these planes meet them all. Raise the limits, or add a plane."

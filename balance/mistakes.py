@@ -37,7 +37,7 @@ _ODDS = {
 }
 _BEYOND_DOUBT = 0.1  # a record with a chance above this is not questioned
 _FITS = 0.002  # an account with a chance below this does not fit
-_FITS_LOOSELY = 0.05  # nor does a mistake with a chance below this even on a non-linear machine
+_FITS_LOOSELY = 0.005  # nor does a mistake with a chance below this even on a non-linear machine
 _EQUALLY = math.log(10)  # accounts within these log odds of the best fit equally
 _MOST_EXPLANATIONS = 4
 _PROGRESS = 0.6  # a non-linear machine still gets below this share of the vibration as found

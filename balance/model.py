@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from balance.equations import estimate, undetermined
 from balance.errors import BalanceError
-from balance.notice import listed
+from balance.notice import listed, named_planes
 from balance.runs import Flags, Reals, Runs, Vectors
 from balance.scatter import U95_PER_RMS, Scatter, chance, measure_scatter, reading_variances
 
@@ -108,14 +108,14 @@ def _what_is_missing(runs: Runs) -> str:
     weights = runs.weights[runs.read[:, point]]
     unmoved = lacking & (np.abs(weights - weights[0]).max(axis=0) <= 1e-3 * runs.mass_scales)
     if (unmoved & (weights[0] != 0)).any():
-        name = listed(planes[unmoved & (weights[0] != 0)])
+        name = named_planes(planes[unmoved & (weights[0] != 0)])
         return (
-            f"Every run{where} has the same weight in plane {name}, so its effect cannot be told. "
+            f"Every run{where} has the same weight in {name}, so its effect cannot be told. "
             "Make a run without that weight, or with a trial weight added."
         )
     if unmoved.any():
         return (
-            f"There is no trial run{where} for plane {listed(planes[unmoved])} yet. "
+            f"There is no trial run{where} for {named_planes(planes[unmoved])} yet. "
             "Fit a trial weight there and run again, or give the coefficients from an earlier job."
         )
     if len(set(runs.set_ups[runs.read[:, point]])) <= lacking.sum():

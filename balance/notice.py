@@ -18,3 +18,9 @@ def listed(names: Iterable[object]) -> str:
     """'P1', 'P1 and P2', 'P1, P2 and P3'."""
     *others, last = map(str, names)
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def named_planes(names: Iterable[object]) -> str:
+    """'plane P1', 'planes P1 and P2'."""
+    names = list(names)
+    return f"{'plane' if len(names) == 1 else 'planes'} {listed(names)}"

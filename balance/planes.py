@@ -47,7 +47,7 @@ def fewer_planes(correction: Correction) -> FewerPlanes | None:
     dropped = _dropped(correction, lean)
     if not dropped:
         return None
-    message = f"Plane {_names(correction, dropped)} adds almost nothing. {_offer(correction, lean)}"
+    message = f"Leaving out {_names(correction, dropped)} costs almost nothing. {_offer(correction, lean)}"
     return FewerPlanes(Notice("plane-adds-nothing", message, dropped), dropped, lean)
 
 

@@ -30,7 +30,7 @@ class Runs:
     coefficients: Vectors | None = None  # points × planes, from an earlier job; NaN where unknown
     coefficients_u95: Reals | None = None  # as they apply to this machine; NaN or None: 10 % rms
     symmetric: bool = False  # the first plane mirrors the last, and each point its opposite
-    opposite: tuple[int, ...] = ()  # each point's twin at the other end; default: first half ↔ second half
+    opposite: tuple[int, ...] = ()  # each point's twin at the other end; needed for more than two points
     planes: tuple[str, ...] = ()  # names and numbers, for messages
     points: tuple[str, ...] = ()
     numbers: tuple[int, ...] = ()
@@ -134,10 +134,10 @@ class Runs:
         own = np.arange(count)
         if not self.symmetric:
             return own[:, None]
-        twin = np.array(self.opposite) if self.opposite else (own + count // 2) % count
+        twin = np.array(self.opposite or (1, 0))
         if sorted(twin) != list(own) or (twin[twin] != own).any() or (twin == own).any():
             raise BalanceError(
                 "A symmetric rotor needs its sensors in pairs, one at each end and facing the same way. "
-                "Add the missing sensor, or turn symmetric off and make a trial run for each plane."
+                "Use such pairs only, or turn symmetric off and make a trial run for each plane."
             )
         return np.column_stack([own, twin])[own < twin]

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from balance.errors import BalanceError
-from balance.notice import listed
+from balance.notice import listed, named_planes
 from balance.runs import Reals, Runs, Vectors
 from balance.steps import Step, changed_planes, nearest_earlier
 
@@ -54,7 +54,7 @@ class _Span:
 def slips(runs: Runs, job: list[Step], positions: Sequence[Positions]) -> Iterator[Slip]:
     misfits = list(_misfits(runs, positions))
     for index, step in enumerate(job):
-        if step.is_check:
+        if step.is_check and runs.set_ups[step.start] != 0:  # a repeat of the baseline fits nothing
             yield from _at_check(runs, job, index, misfits)
     yield from _in_every_run(runs)
     yield from _in_the_trials(runs, job, misfits)
@@ -80,13 +80,13 @@ def _changes(
     runs: Runs, planes: tuple[int, ...], angles: list[Reals]
 ) -> Iterator[tuple[str, str, _Change, float]]:
     """What can go wrong with the weight of each of these planes alike: code, words, effect and odds."""
-    names = listed(runs.planes[plane] for plane in planes)
-    was = f"the weight in plane {names} was" if len(planes) == 1 else f"the weights in planes {names} were"
+    names = named_planes(runs.planes[plane] for plane in planes)
+    was = f"the weight in {names} was" if len(planes) == 1 else f"the weights in {names} were"
     share = len(planes) / len(runs.planes)
     # One end alone gets mirrored when it is seen from the other side, where the rotor turns the other way.
     what = f"{was} placed by counting the angle the wrong way round"
     yield "angles-mirrored", what, lambda _, mass: mass.conjugate(), share**2
-    what = f"metal was removed in plane {names} instead of added, or added instead of removed"
+    what = f"metal was removed in {names} instead of added, or added instead of removed"
     yield "metal-removed", what, lambda _, mass: -mass, share
     yield "weight-missing", f"{was} not fitted, or came off", lambda _, mass: 0j, share
     if all(len(angles[plane]) > 1 for plane in planes):
@@ -146,7 +146,7 @@ def _at_check(runs: Runs, job: list[Step], index: int, misfits: list[_Misfit]) -
     for kept in (job[index - 1].weights, job[0].weights):
         for misfit in misfits:
             error = misfit.apply(step.weights - kept) - (step.weights - kept)
-            what = f"for run {runs.numbers[step.start]}, {misfit.what}"
+            what = f"for run {runs.numbers[step.start]} {misfit.what}"
             slip = partial(Slip, misfit.code, planes=misfit.planes, run=step.start)
             stayed = _offset(runs, error, step.start)
             yield slip(what, stayed, odds=misfit.odds)
@@ -182,7 +182,7 @@ def _in_the_trials(runs: Runs, job: list[Step], misfits: list[_Misfit]) -> Itera
             weights = runs.weights.copy()
             for step in trials:
                 weights[step.rows] = job[0].weights + misfit.apply(step.weights - job[0].weights)
-            yield _slip(runs, misfit.code, f"in the trial runs, {misfit.what}", weights, misfit.odds / 4)
+            yield _slip(runs, misfit.code, f"in the trial runs {misfit.what}", weights, misfit.odds / 4)
 
 
 def _trials_misrecorded(runs: Runs, job: list[Step]) -> Iterator[Slip]:

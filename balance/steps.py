@@ -41,15 +41,13 @@ def changed_planes(runs: Runs, before: Vectors, after: Vectors) -> Flags:
 
 
 def nearest_earlier(runs: Runs, row: int) -> int | None:
-    """The earlier run, with other weights and a point in common, whose weights are most like this one's."""
+    """The earlier run, with other weights and a point in common, that differs in the fewest planes.
 
-    def distance(other: int) -> tuple[int, float]:
-        before, after = runs.weights[other], runs.weights[row]
-        apart = float(np.linalg.norm((after - before) / runs.mass_scales))
-        return int(changed_planes(runs, before, after).sum()), apart
-
+    Of several it is the first, so that a trial made heavier is compared with the run before both.
+    """
     comparable = (runs.read[:row] & runs.read[row]).any(axis=1) & (runs.set_ups[:row] != runs.set_ups[row])
-    return min(np.flatnonzero(comparable).tolist(), key=distance, default=None)
+    differences = changed_planes(runs, runs.weights[:row], runs.weights[row]).sum(axis=1)
+    return min(np.flatnonzero(comparable).tolist(), key=lambda other: differences[other], default=None)
 
 
 def mean_reading(runs: Runs, rows: Flags | slice) -> Vectors:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from balance.notice import Notice, listed
+from balance.notice import Notice, named_planes
 from balance.runs import Flags, Runs, Vectors
 from balance.scatter import U95_PER_RMS, measure_scatter, reading_variances
 from balance.steps import changed_planes, mean_reading, nearest_earlier, steps
@@ -54,7 +54,7 @@ def judge_trial(runs: Runs, row: int = -1) -> TrialResult | None:
     )
     planes = np.flatnonzero(changed_planes(runs, runs.weights[reference], runs.weights[row])).tolist()
     moved = (
-        f"The trial weight in plane {listed([runs.planes[n] for n in planes] or runs.planes)} "
+        f"The trial weight in {named_planes([runs.planes[n] for n in planes] or runs.planes)} "
         f"(run {runs.numbers[row]}) moved the amplitude by {abs(amplitude) * 100:.0f} % "
         f"and the phase by {abs(phase):.0f}°"
     )

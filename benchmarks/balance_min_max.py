@@ -1,7 +1,7 @@
 """Min-max beside hsbalance: the same optimum, and the time to reach it.
 
 Needs `pip install hsbalance`, which the product does not use. Both run in this process, in turns, after a
-warm-up; the figure is the median of 15 solves from arrays to masses. "Solve" is the same work as hsbalance's
+warm-up; the figure is the median CPU time of 15 solves, arrays to masses. "Solve" is the same work as hsbalance's
 Min_max(...).solve(). "Whole job" adds what hsbalance has not: checking the input, fitting the model and
 predicting each point with its error bar. The masses' own error bars are worked out only when asked for, from
 200 further solves, and are timed apart.
@@ -29,7 +29,7 @@ def problems():
     yield "Foiles 2000", runs.readings[0], runs.coefficients, np.inf
     yield "Foiles 2000, masses up to 3.4", runs.readings[0], runs.coefficients, 3.4
     rng = np.random.default_rng(1)
-    for points, planes in ((6, 3), (16, 5)):
+    for points, planes in ((6, 3), (10, 5)):
         yield "Random", noise(rng, points), noise(rng, (points, planes)), np.inf
 
 
@@ -60,9 +60,9 @@ def solvers(hsbalance, as_found, coefficients, cap):
 
 
 def seconds(function):
-    start = time.perf_counter()
+    start = time.process_time()
     function()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def main():
