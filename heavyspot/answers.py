@@ -42,8 +42,9 @@ def show(proposal: Proposal, file: Path | None, as_json: bool) -> None:
         say()
         terminal.warn(doubts)
     _corrections(solution, "Not to be fitted yet: the correction" if proposal.unsettled else "Correction")
-    _additions(solution)
-    _parts(solution)
+    if not proposal.unsettled:
+        _additions(solution)
+        _parts(solution)
     _pieces(proposal)
     if proposal.leaner:
         dropped = listed(solution.answer.without)
@@ -51,12 +52,18 @@ def show(proposal: Proposal, file: Path | None, as_json: bool) -> None:
     if proposal.what_if:
         heading(f"What if the rotor as found carried {words.on_rotor(job, proposal.what_if.weights)}")
         _forces(job, proposal.what_if.weights)
-    _predictions(proposal)
+    if proposal.what_if or not proposal.unsettled:
+        _predictions(proposal)
     _verdict(proposal)
     if asides := [each for each in solution.warnings if each.code in _ASIDES]:
         say()
         terminal.warn(asides)
     say()
+    if doubts and not proposal.unsettled:
+        say(
+            f"First read the warnings at the top: {listed(list(dict.fromkeys(w.code for w in doubts)))}.",
+            "warning",
+        )
     say(_closing(proposal, file), "warning" if proposal.unsettled else "plain")
 
 
@@ -67,8 +74,8 @@ def lines(found: Iterable[Line]) -> None:
 
 def _closing(proposal: Proposal, file: Path | None) -> str:
     if proposal.solution.answer.mends:
-        command = f"heavyspot mend {file or 'JOB'}"
-        return f"Fit nothing yet. Look at the rotor, then correct the record with `{command}`."
+        command = terminal.command("mend", file or "JOB")
+        return f"Fit nothing yet. Look at the rotor, then correct the record with {command}."
     if proposal.unsettled:
         return "Fit nothing yet: see the warnings above."
     if proposal.outcome.verdict == "pass":
@@ -102,7 +109,7 @@ def _forces(job: Job, weights: Weights) -> None:
 
 def _additions(solution: Solution) -> None:
     job = solution.job
-    if not job.last_weights or any(each.mirror for each in solution.corrections):
+    if not job.last_weights:
         return
     heading(f"Or, if the weights of run {len(job.runs)} stay on")
     say(f"On the rotor: {words.on_rotor(job, job.last_weights)}", indent=2)

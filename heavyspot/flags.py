@@ -9,8 +9,14 @@ import typer
 from typer.core import TyperCommand
 
 from heavyspot.refusal import about
+from workflow.errors import JobError
 
 _T = TypeVar("_T")
+_LEAST = 1e-9
+_NUMERIC = re.compile(r"(--[\w-]+=)?[−+]?[.,]?\d")
+_CONTINUES = re.compile(
+    r"@.*|(m?g|kg|oz|lbs?|[mc]?m|in|ft|rpm|hz|kw|hp|deg|mm/s|in/s|rms)( ?@.*)?", re.IGNORECASE
+)
 
 
 def option(name: str, metavar: str, text: str, *others: str) -> Any:
@@ -32,7 +38,10 @@ def above_zero(flag: str, typed: None, parse: Callable[[str], float]) -> None: .
 def above_zero(flag: str, typed: str | None, parse: Callable[[str], float]) -> float | None:
     from workflow.quantities import positive
 
-    return parsed(flag, typed, lambda text: positive(parse(text)))
+    value = parsed(flag, typed, lambda text: positive(parse(text)))
+    if value is not None and value < _LEAST:
+        raise JobError(f"{flag}: '{typed}' is too small to be meant. Check it, and its unit.")
+    return value
 
 
 def parsed(flag: str, typed: str | None, parse: Callable[[str], _T]) -> _T | None:
@@ -40,11 +49,18 @@ def parsed(flag: str, typed: str | None, parse: Callable[[str], _T]) -> _T | Non
         return None if typed is None else parse(typed)
 
 
-class SignedCommand(TyperCommand):
-    """Takes `-5@30` for a value, not for a flag, by giving it a true minus sign."""
+class QuantityCommand(TyperCommand):
+    """Takes `-5@30` for a value and not a flag, and `150 kg` or `7,2 @ 238` for one value without its quotes."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, [re.sub(r"^-(?=[.,]?\d)", "−", arg) for arg in args])
+        joined: list[str] = []
+        for arg in args:
+            last = joined[-1] if joined else ""
+            if _NUMERIC.match(last) and (last.endswith("@") or _CONTINUES.fullmatch(arg)):
+                joined[-1] += f" {arg}"
+            else:
+                joined.append(re.sub(r"^-(?=[.,]?\d)", "−", arg))
+        return super().parse_args(ctx, joined)
 
 
 Json = Annotated[bool, switch("--json", "Print one line of JSON for each input, and nothing else.")]

@@ -1,6 +1,7 @@
 """The commands, put together. Help is plain text: drawing it in boxes would double the time it takes."""
 
 import importlib
+import sys
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -17,7 +18,7 @@ New here? Try `heavyspot demo`.
 """
 
 
-def build() -> typer.Typer:
+def build(names: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
         name="heavyspot",
         help=_HELP,
@@ -26,7 +27,7 @@ def build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_options)
-    for name in COMMANDS:
+    for name in names:
         module = importlib.import_module(f"heavyspot.commands.{name}")
         command = getattr(module, name)
         if isinstance(command, typer.Typer):
@@ -38,8 +39,11 @@ def build() -> typer.Typer:
 
 def run(args: Sequence[str] | None) -> int:
     """Gives the exit status, which a command may return."""
+    named = [word for word in (sys.argv[1:] if args is None else args)[:1] if word in COMMANDS]
     try:
-        status = typer.main.get_command(build()).main(args, "heavyspot", standalone_mode=False)
+        status = typer.main.get_command(build(named or COMMANDS)).main(
+            args, "heavyspot", standalone_mode=False
+        )
     except SystemExit as end:  # shell completion ends this way
         return end.code if isinstance(end.code, int) else 0
     except Exception as error:

@@ -8,7 +8,7 @@ from heavyspot.flags import above_zero, parsed
 from heavyspot.refusal import about
 from workflow.lone_file import Asked, Quoted
 from workflow.settings import one_of, parse_hz
-from workflow.spelling import figures
+from workflow.spelling import uncertain
 
 
 def read_options(
@@ -53,8 +53,5 @@ def asked(
 
 def vector(value: Quoted) -> str:
     """`0.0454 ± 0.0012 @ 177.7°`."""
-    return (
-        figures(value.amplitude)
-        + ("" if value.u95 is None else f" ± {figures(value.u95, 2)}")
-        + ("" if value.phase_deg is None else f" @ {round(value.phase_deg, 1) % 360:.1f}°")
-    )
+    phase = "" if value.phase_deg is None else f" @ {round(value.phase_deg, 1) % 360:.1f}°"
+    return uncertain(value.amplitude, value.u95 or 0.0) + phase

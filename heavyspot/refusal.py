@@ -1,5 +1,6 @@
-"""Input that cannot be used: the errors that say so, and the place that each is given."""
+"""What goes wrong, as one plain message and an exit status."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,16 +9,29 @@ from heavyspot import terminal
 from workflow.errors import JobError
 
 FAILED, UNUSABLE, INTERRUPTED = 1, 2, 130
-"""Exit statuses."""
+DEBUG = "HEAVYSPOT_DEBUG"
 
 
-def refusals() -> tuple[type[Exception], ...]:
-    """A function, since importing these brings in their packages."""
-    from balance.errors import BalanceError
-    from daq.errors import SourceError
-    from dsp.errors import SignalError
+def debugging() -> bool:
+    return bool(os.environ.get(DEBUG))
 
-    return JobError, SourceError, SignalError, BalanceError
+
+def explain(error: Exception) -> int:
+    """Gives the exit status."""
+    if isinstance(error, _refusals()):
+        terminal.complain(str(error))
+        return UNUSABLE
+    if debugging():
+        raise error
+    if isinstance(error, OSError) and error.strerror:
+        place = f"{error.filename}: " if error.filename else ""
+        terminal.complain(f"{place}{error.strerror}. Check the name, the drive and your right to use it.")
+        return UNUSABLE
+    terminal.complain(
+        f"Something went wrong inside heavyspot ({type(error).__name__}: {str(error)[:200]}). "
+        f"Set {DEBUG}=1 and try again to see where, and please report it."
+    )
+    return FAILED
 
 
 @contextmanager
@@ -25,7 +39,7 @@ def about(place: object) -> Iterator[None]:
     """Name the file or flag in any refusal inside that does not start with it."""
     try:
         yield
-    except refusals() as error:
+    except _refusals() as error:
         if str(error).startswith(f"{place}:"):
             raise
         raise JobError(f"{place}: {error}") from None
@@ -37,7 +51,15 @@ def each_of(paths: Iterable[Path], work: Callable[[Path], None]) -> int:
     for path in paths:
         try:
             work(path)
-        except refusals() as error:
-            terminal.complain(str(error))
-            status = UNUSABLE
+        except Exception as error:
+            status = max(status, explain(error))
     return status
+
+
+def _refusals() -> tuple[type[Exception], ...]:
+    """The errors of input that cannot be used. Importing them brings in their packages, so it is put off."""
+    from balance.errors import BalanceError
+    from daq.errors import SourceError
+    from dsp.errors import SignalError
+
+    return JobError, SourceError, SignalError, BalanceError

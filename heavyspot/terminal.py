@@ -16,7 +16,7 @@ _FALLBACK = "heavyspot"
 _SPELT = {
     "°": " deg", "±": "+/-", "→": "->", "µ": "u", "μ": "u", "×": "x", "·": "*", "∞": "inf", "∠": "@",
     "−": "-", "–": "-", "—": "-", "’": "'", "‘": "'", "“": '"', "”": '"', "≤": "<=", "≥": ">=",
-    "█": "#", "ß": "ss", "Σ": "Sum ", "θ": "theta", "ω": "omega", "\ufffd": "?",
+    "█": "#", "─": "-", "ß": "ss", "Σ": "Sum ", "θ": "theta", "ω": "omega", "\ufffd": "?",
 }  # fmt: skip
 # Control characters, the marks that reorder a line, and bytes of a file name that are not text.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -54,6 +54,12 @@ def warn(warnings: Iterable[Any], indent: int = 0) -> None:
 def complain(message: str) -> None:
     with suppress(OSError):
         _paragraph(sys.stderr, message, "plain", 0)
+
+
+def command(*words: object) -> str:
+    """As it can be typed into any shell."""
+    typed = (text if re.fullmatch(r"[\w./:\\-]+", text) else f'"{text}"' for text in map(str, words))
+    return f"`heavyspot {' '.join(typed)}`"
 
 
 def table(rows: Sequence[Sequence[str]], indent: int = 2) -> None:

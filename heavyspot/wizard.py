@@ -37,7 +37,7 @@ def _job(words: Sequence[str]) -> Path:
     if there:
         raise JobError(
             f"The wizard takes one job and no flags, so '{words[1]}' is not understood. "
-            f"A command comes first, as in `heavyspot solve {first}`."
+            f"A command comes first, as in {terminal.command('solve', first)}."
         )
     raise JobError(
         f"There is no command or job '{first}'. `heavyspot --help` lists the commands, "

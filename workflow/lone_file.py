@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from daq.channel import Channel
@@ -13,6 +13,7 @@ from daq.files import open_recording
 from daq.files.options import ReadOptions
 from daq.recording import Recording
 from dsp.errors import SignalError
+from dsp.reading import Notice
 from dsp.units import VibrationUnit, factor
 from workflow import sensors
 from workflow.checking import at
@@ -107,6 +108,9 @@ def _opened(recording: Recording, asked: Asked) -> Opened:
             f"the file gives no unit of vibration for {', '.join(unknown)}, so --unit cannot convert it. "
             'Add --sensitivity "100 mV/g" if the samples are volts, or else --file-unit g, or whatever they are.'
         )
+    if asked.no_tach and asked.tach is None and tach is not None:
+        note = f"{recording.channels[tach].name} looks like a tach, and is left out. Without --no-tach it gives phase."
+        signals = replace(signals, notices=(*signals.notices, Notice("file-note", note)))
     used = None if tach is None or asked.no_tach else recording.channels[tach].name
     return Opened(asked, signals, scalings, used)
 
@@ -114,8 +118,9 @@ def _opened(recording: Recording, asked: Asked) -> Opened:
 def _tach(recording: Recording, asked: Asked) -> int | None:
     """With `no_tach` there may still be one in the file, which is then no vibration."""
     if asked.no_tach and asked.tach is None:
-        marked = [row for row, channel in enumerate(recording.channels) if channel.kind == "tach"]
-        return marked[0] if marked and not asked.channels else None
+        with suppress(SignalError):
+            return None if asked.channels or len(recording.channels) == 1 else tach_row(recording, None)
+        return None
     try:
         return tach_row(recording, asked.tach)
     except SignalError as error:

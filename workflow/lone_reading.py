@@ -25,6 +25,7 @@ class ChannelReading:
     x2: Quoted | None
     x3: Quoted | None
     levels: Levels | None
+    """With no unit, the sensor may be an accelerometer, whose 1X share says little of the velocity's."""
 
     def as_json(self) -> dict[str, Any]:
         orders = {"x2": self.x2, "x3": self.x3}
@@ -39,8 +40,8 @@ class ChannelReading:
                 "level": own.overall,
                 "u95": own.u95,
                 "unit": own.unit or None,
-                "share_1x": own.share,
-                "most_gain": own.most_gain,
+                "share_1x": own.share if own.unit else None,
+                "most_gain": own.most_gain if own.unit else None,
             },
         }
 

@@ -8,6 +8,7 @@ from workflow.errors import JobError
 from workflow.quantities import GRAMS, MILLIMETRES, parse_grade, parse_mass, parse_unbalance_gmm, split_unit
 
 GMM_IN_OZ_IN = GRAMS["oz"] * MILLIMETRES["in"]
+_API = "API 4W/N"
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Limits:
     basis: str
     whole: Allowance
     planes: tuple[Allowance, ...] = ()
+    rotor: str = ""
+    """The mass and speed as they were understood, to follow the basis in a sentence."""
 
     @property
     def verdict(self) -> tolerance.Verdict | None:
@@ -55,7 +58,7 @@ class Limits:
 
     def at_radius(self, radius_mm: float | None) -> "Limits":
         whole, *planes = (replace(each, radius_mm=radius_mm) for each in (self.whole, *self.planes))
-        return Limits(self.basis, whole, tuple(planes))
+        return replace(self, whole=whole, planes=tuple(planes))
 
     def judged(self, residuals_gmm: Sequence[float], u95_gmm: float) -> "Limits":
         """One residual for the whole, or one for each plane."""
@@ -76,14 +79,16 @@ def is_api(grade: str) -> bool:
 def for_rotor(grade: str, rotor_mass_kg: float, rpm: float) -> Limits:
     """`grade` is as typed: G6.3, or API. The two journals of an API rotor together carry its mass."""
     if is_api(grade):
-        return Limits("API 4W/N", Allowance("whole rotor", tolerance.api_gmm(rotor_mass_kg, rpm)))
-    number = parse_grade(grade)
-    whole = Allowance("whole rotor", tolerance.permissible_gmm(number, rotor_mass_kg, rpm))
-    return Limits(f"ISO 21940-11 G{number:g}", whole)
+        basis, gmm = _API, tolerance.api_gmm(rotor_mass_kg, rpm)
+    else:
+        number = parse_grade(grade)
+        basis, gmm = f"ISO 21940-11 G{number:g}", tolerance.permissible_gmm(number, rotor_mass_kg, rpm)
+    return Limits(basis, Allowance("whole rotor", gmm), rotor=f", for {rotor_mass_kg:g} kg at {rpm:g} rpm")
 
 
 def for_journal(load_kg: float, rpm: float) -> Limits:
-    return Limits("API 4W/N", Allowance("this plane", tolerance.api_gmm(load_kg, rpm)))
+    plane = Allowance("this plane", tolerance.api_gmm(load_kg, rpm))
+    return Limits(_API, plane, rotor=f", for a journal load of {load_kg:g} kg at {rpm:g} rpm")
 
 
 def own_limit(gmm: float) -> Limits:

@@ -111,7 +111,7 @@ def propose(job: Job, way: Way | None = None, what_if: Weights | None = None) ->
             fit = _fit(solution, None)
         except JobError as error:
             no_fit = str(error)
-    if solution.answer.without:
+    if solution.answer.without and not _unsettled(solution):
         with suppress(JobError):
             leaner = solve(leaving_out(job, solution.answer.without))
     supposed = None if what_if is None else WhatIf(what_if, solution.predict(job.vectors(what_if)))
@@ -122,6 +122,14 @@ def leaving_out(job: Job, planes: Sequence[str]) -> Job:
     for plane in planes:
         require_known(plane, job.planes, "plane")
     return edit(job, {("solve", "leave_out"): list(dict.fromkeys([*job.solve.leave_out, *planes]))})
+
+
+def require_heeded(solution: Solution, without: Sequence[str], objective: str | None) -> None:
+    """Some methods take no notice of these settings, and their answer must not pass for one that does."""
+    if kept := [each.plane for each in solution.corrections if each.plane in without and each.total.mass]:
+        raise JobError(f"--without: the {solution.method} method cannot leave out {kept[0]}. Drop the flag.")
+    if objective == "min-max" and not solution.answer.fitted:
+        raise JobError(f"--objective: the {solution.method} method has none to choose. Drop the flag.")
 
 
 def parse_what_if(job: Job, entries: Sequence[str]) -> Weights:

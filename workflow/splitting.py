@@ -70,12 +70,17 @@ def one_plane(weights: Sequence[str], settings: Mapping[tuple[str, str], object]
     tables: dict[str, dict[str, Any]] = {"conventions": {"mass": _unit_of(weights[0])}, "planes": {PLANE: {}}}
     for (table, key), value in settings.items():
         if value is not None:
+            value = _box_sizes(value) if key == "sizes" and isinstance(value, list) else value
             (tables["planes"][PLANE] if table == "planes" else tables.setdefault(table, {}))[key] = value
     return make_job(tables)
 
 
-def box_sizes(entries: Sequence[str]) -> list[str]:
+def _box_sizes(entries: Sequence[str]) -> list[str]:
     """Sizes are parted by semicolons or commas. A lone comma between digits is a decimal one."""
+    if len(entries) == 1 and re.fullmatch(r"\d+,\d+\D*", entries[0].strip()):
+        two = entries[0].replace(",", "; ")
+        reason = f"'{entries[0]}' could be one size or two. Write '{two}', or a decimal point."
+        raise FieldError(("box", "sizes"), reason)
     sizes = []
     for entry in entries:
         if ";" in entry or ", " in entry:

@@ -6,6 +6,7 @@ COMMANDS = (
     "solve",
     "replay",
     "mend",
+    "report",
     "devices",
     "record",
     "bode",

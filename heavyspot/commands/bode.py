@@ -71,7 +71,8 @@ def _print(found: "FileSweep") -> None:
         terminal.heading(f"{_TITLES[curve.direction]}, {first:.0f} to {last:.0f} rpm")
         for start in range(0, len(found.names), _SIDE_BY_SIDE):
             _plot(found, curve, range(len(found.names))[start : start + _SIDE_BY_SIDE])
-    terminal.heading("Critical speeds" if found.bode.criticals else "No critical speed was found.")
+    if any(curve.direction != "steady" for curve in found.curves):
+        terminal.heading("Critical speeds" if found.bode.criticals else "No critical shows at these speeds.")
     for each in found.bode.criticals:
         legs = [
             f"{rpm:.0f} {way}"

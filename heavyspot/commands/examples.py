@@ -33,4 +33,4 @@ def examples(
         terminal.emit({"files": list(map(str, copies))})
     else:
         terminal.say(f"{folder}: {len(copies)} files, which README.md describes.")
-        terminal.say(f"Try `heavyspot solve {folder / 'fan.toml'}`.")
+        terminal.say(f"Try {terminal.command('solve', folder / 'fan.toml')}.")

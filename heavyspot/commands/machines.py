@@ -120,7 +120,9 @@ def new(
     needs = (
         "One run gives its correction." if one_shot else "It has no coefficients yet, so it needs trial runs."
     )
-    terminal.say(f"{store.path}: a new job on '{store.job.title}'. {needs} Open it with `heavyspot {path}`.")
+    terminal.say(
+        f"{store.path}: a new job on '{store.job.title}'. {needs} Open it with {terminal.command(store.path)}."
+    )
 
 
 def _as_json(machine: "Entry") -> dict[str, Any]:

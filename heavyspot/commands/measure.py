@@ -72,7 +72,7 @@ def measure(
 
 def _print(found: "FileReading") -> None:
     from heavyspot.recordings import vector
-    from workflow.spelling import figures
+    from workflow.spelling import figures, uncertain
 
     terminal.say(f"{found.path}: {found.rpm:.1f} rpm, over {found.revolutions} turns", "heading")
     terminal.warn(found.warnings)
@@ -97,9 +97,9 @@ def _print(found: "FileReading") -> None:
         overall = [
             [
                 name,
-                f"{figures(own.overall)} ± {figures(own.u95, 2)} {own.unit or 'rms'}",
-                f"{100 * own.share:.0f} %",
-                f"{100 * own.most_gain:.0f} %",
+                f"{uncertain(own.overall, own.u95)} {own.unit or 'rms'}",
+                f"{100 * own.share:.0f} %" if own.unit else "",
+                f"{100 * own.most_gain:.0f} %" if own.unit else "",
             ]
             for name, own in levels.items()
         ]

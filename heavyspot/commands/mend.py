@@ -44,7 +44,9 @@ def mend(
     elif choice is not None:
         terminal.say(f"{file}: the record is corrected for {found[choice - 1].code}.", "good")
         _changes(stored, found[choice - 1].job)
-        terminal.say(f"`heavyspot solve {path}` now gives the correction from what was really on the rotor.")
+        terminal.say(
+            f"{terminal.command('solve', path)} now gives the correction from what was really on the rotor."
+        )
     elif found:
         for number, each in enumerate(found, 1):
             terminal.say(f"{number}. {each.message} [{each.code}]")

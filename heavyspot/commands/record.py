@@ -23,7 +23,7 @@ def record(
         ),
     ],
     seconds: Annotated[str, option("--seconds", "N", "How long to record.")],
-    output: Annotated[Path, option("--output", "FILE", "A .tdms, .wav or .csv file.", "-o")],
+    output: Annotated[Path, option("--out", "FILE", "A .tdms, .wav or .csv file.", "-o")],
     rate: Annotated[
         str | None, option("--rate", "HZ", "Samples a second; the source's own if not given.")
     ] = None,

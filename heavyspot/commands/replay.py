@@ -49,7 +49,7 @@ def _print(file: Path, job: "Job") -> None:
         terminal.say(review.title + (f", {run.rpm:.0f} rpm" if run.rpm else ""), "heading")
         terminal.say(f"On the rotor: {words.on_rotor(job, job.weights(run.weights))}", indent=2)
         for sensor in run.readings:
-            terminal.say(f"{sensor}: {words.run_reading(job, run, sensor)} {job.unit}", indent=2)
+            terminal.say(f"{sensor}: {words.run_reading(job, run, sensor, unit=True)}", indent=2)
         answers.lines(review.lines)
         terminal.say()
     try:

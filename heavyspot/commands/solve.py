@@ -48,6 +48,7 @@ def solve(
             with about("--what-if"):
                 weights = proposal.parse_what_if(job, what_if) if what_if else None
             found = proposal.propose(job, way, weights)
+            proposal.require_heeded(found.solution, without or (), goal)
         answers.show(found, file, as_json)
         if len(jobs) > 1 and not as_json:
             terminal.say()

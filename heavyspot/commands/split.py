@@ -9,7 +9,7 @@ from workflow.errors import FieldError, JobError
 if TYPE_CHECKING:
     from workflow.splitting import Splitting
 
-SplitCommand = flags.SignedCommand
+SplitCommand = flags.QuantityCommand
 
 _FLAGS = {
     "weights": "MASS@ANGLE",
@@ -59,7 +59,7 @@ def split(
 ) -> None:
     """Split a weight over blades or holes, combine weights, or drill.
 
-    Position 1 is at 0°, and the positions count the same way round as the angles.
+    Position 1 is at 0 degrees, and the positions count the same way round as the angles.
     """
     from workflow import splitting
 
@@ -77,7 +77,7 @@ def split(
         ("planes", "max_per_position"): most,
         ("planes", "max_pieces"): max_pieces,
         ("planes", "radius"): radius,
-        ("box", "sizes"): splitting.box_sizes(box or ()),
+        ("box", "sizes"): box,
         ("drill", "max_depth"): drill,
         ("drill", "diameter"): diameter,
         ("drill", "material"): material,

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from balance.tolerance import Zone
     from workflow.permissible import Allowance, Limits
 
+ToleranceCommand = flags.QuantityCommand
+
 _Text = str | None
 
 
@@ -156,7 +158,7 @@ def _as_json(limits: "Limits | None", zone: "Zone | None") -> dict[str, Any]:
 def _print(limits: "Limits") -> None:
     from workflow.spelling import figures
 
-    terminal.say(f"Permissible residual unbalance, by {limits.basis}", "heading")
+    terminal.say(f"Permissible residual unbalance, by {limits.basis}{limits.rotor}", "heading")
     rows = [
         [
             each.subject,

@@ -11,7 +11,7 @@ from workflow.errors import JobError
 if TYPE_CHECKING:
     from balance.trial import Load
 
-TrialCommand = flags.SignedCommand
+TrialCommand = flags.QuantityCommand
 
 
 def trial(
@@ -44,6 +44,7 @@ def trial(
         weights = [q.parse_mass(q.split_vector(typed)[0], unit) for typed in masses or ()]
     safe = permissible.trial_masses(rotor_kg, radius_mm, speed, unit) if rotor_kg else ()
     loads = {mass: permissible.pull(mass, unit, radius_mm, speed, rotor_kg) for mass in (*safe, *weights)}
+    rotor = f", on a rotor of {rotor_kg:g} kg" if rotor_kg else ""
     if as_json:
         terminal.emit(
             {
@@ -58,7 +59,7 @@ def trial(
             }
         )
     else:
-        _print(safe, loads, unit, f"at a radius of {radius_mm:g} mm and {speed:g} rpm")
+        _print(safe, loads, unit, f"at a radius of {radius_mm:g} mm and {speed:g} rpm{rotor}")
 
 
 def _print(safe: tuple[float, ...], loads: Mapping[float, "Load"], unit: str, where: str) -> None:
