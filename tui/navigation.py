@@ -155,7 +155,7 @@ def page_for(job: Job, step: procedure.Step, *, stored: bool = False) -> Screen[
         case procedure.SetUp(part):
             return _named(part, job)
         case Fitting():
-            return fitting.FittingScreen(step)
+            return fitting.FittingScreen(step, stored=stored)
         case procedure.Measure(planned):
             if stored:
                 return run.StoredRunScreen(job, planned)

@@ -8,7 +8,7 @@ from textual.widgets import Digits, Label
 from tui.parts.text import plain
 from workflow.job import Job
 from workflow.schema import Run
-from workflow.spelling import degrees, figures
+from workflow.spelling import degrees, uncertain
 
 
 class Gauge(Widget):
@@ -47,7 +47,10 @@ class Gauges(VerticalScroll, can_focus=False):
                 continue
             value = job.reading(run.readings[name])
             amplitude, phase = job.phase(value)
-            u95 = f" ± {figures(run.u95[name], 2)}" if run.u95.get(name) else ""
+            size, _, u95 = uncertain(amplitude, run.u95.get(name, 0.0)).partition(" ")
             has_phase = isinstance(value, complex)
-            label = f"{name}{u95} {job.unit}".ljust(20) + f" {job.conventions.phase}" * has_phase
-            gauge.show(label, figures(amplitude), degrees(phase) if has_phase else "")
+            label = (
+                f"{name}, {job.unit} {u95}".rstrip(", ").ljust(24)
+                + f" phase {job.conventions.phase}" * has_phase
+            )
+            gauge.show(label, size, degrees(phase) if has_phase else "")

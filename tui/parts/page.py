@@ -48,7 +48,7 @@ class Page(Screen[None]):
         return cast("Wizard", self.app)
 
     def compose(self) -> ComposeResult:
-        steps = [plain(name, "bold reverse" if name == self._stage else "$text-muted") for name in TRAIL]
+        steps = [plain(name, "bold reverse" if name == self._stage else "$foreground 60%") for name in TRAIL]
         title = f"Replay: {self.job.title}" if self.wizard.replaying else self.job.title
         with Horizontal(id="top"):
             yield Label(plain(title), id="job")

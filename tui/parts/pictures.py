@@ -3,11 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from textual.app import ComposeResult
-from textual.containers import Vertical
 from textual.widget import Widget
-from textual.widgets import Label
 
-from tui.parts.text import plain
 from tui.widgets import rotor
 from tui.widgets.construction import ConstructionView, Trial
 from tui.widgets.polar import PolarPlot, Vector
@@ -65,9 +62,7 @@ class Rotors(Widget):
         self._order = list(job.planes)
 
     def compose(self) -> ComposeResult:
-        seen = "anticlockwise" if self._job.machine.rotation == "ccw" else "clockwise"
-        for plane, view in self._views.items():
-            yield Vertical(view, Label(plain(f"{plane}, seen turning {seen}"), classes="caption"))
+        yield from self._views.values()
 
     @property
     def paged(self) -> bool:
@@ -91,6 +86,7 @@ class Rotors(Widget):
                 angles=job.conventions.angles,
                 positions=job.positions_deg(plane) or None,
                 blocked=job.planes[plane].blocked,
+                title=plane,
             )
         self._order, self._page = sorted(job.planes, key=lambda plane: plane not in add), 0
         self.on_resize()
@@ -102,8 +98,7 @@ class Rotors(Widget):
     def on_resize(self) -> None:
         shown = self._order[self._page * self._across :][: self._across]
         for plane, view in self._views.items():
-            if isinstance(view.parent, Widget):
-                view.parent.display = plane in shown
+            view.display = plane in shown
         if self.is_mounted:
             self.refresh_bindings()
 

@@ -10,7 +10,7 @@ from textual.widgets.option_list import Option
 _TONES = {
     "plain": ("", ""),
     "strong": ("", "bold"),
-    "muted": ("", "$text-muted"),
+    "muted": ("", "$foreground 60%"),
     "good": ("✓ ", "$text-success"),
     "warning": ("! ", "$text-warning"),
     "error": ("✗ ", "$text-error"),

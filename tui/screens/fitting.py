@@ -37,11 +37,13 @@ class FittingScreen(Page):
     ]
     CHANGING = frozenset({"edit", "keep", "way"})
 
-    def __init__(self, fitting: Fitting) -> None:
+    def __init__(self, fitting: Fitting, *, stored: bool = False) -> None:
         purpose = fitting.run.purpose or ""
         stage = "Correct" if purpose == "check" else STAGES.get(purpose, "Check")
         title = f"{_TITLES.get(purpose, 'Get ready')} for run {len(fitting.job.runs) + 1}"
-        super().__init__(fitting.job, stage, f"{title}. Enter when it is done.")
+        super().__init__(
+            fitting.job, stage, f"{title}. {'Enter goes on.' if stored else 'Enter when it is done.'}"
+        )
         self.fitting, self.off, self.way = fitting, fitting.off, fitting.ways[0]
         self.plan, self._typed, self._refusal = Plan({}), False, ""
 
@@ -134,7 +136,9 @@ class FittingScreen(Page):
         self._show()
 
     def _show(self) -> None:
-        lines: list[Said] = [*briefing.orders(self.fitting, self.off, self.plan, mass_known=self._known)]
+        orders = list(briefing.orders(self.fitting, self.off, self.plan, mass_known=self._known))
+        lines: list[Said] = [*orders]
+        said = {each.text for each in orders}
         if self._refusal:
             lines = [(self._refusal, "error")]
         if self.fitting.run.purpose == "check" and (
@@ -142,6 +146,8 @@ class FittingScreen(Page):
         ):
             lines.append((f"Practice: this time the simulated hands will {slip}.", "muted"))
         self.query_one("#text", Words).say(lines)
-        self.query_one("#details", Words).say(briefing.details(self.fitting))
+        self.query_one("#details", Words).say(
+            each for each in briefing.details(self.fitting) if each.text not in said
+        )
         labels = None if self._known else dict.fromkeys(self.plan.add, "trial")
         self.query_one(Rotors).show(self.fitting.staying(self.off), self.plan.add, labels)

@@ -36,7 +36,7 @@ class ReviewScreen(Page):
     def body(self) -> ComposeResult:
         job, run = self.job, self.job.runs[-1]
         read: list[Said] = [
-            (f"{name}: {words.run_reading(job, run, name)} {job.unit}", "strong") for name in run.readings
+            (f"{name}: {words.run_reading(job, run, name, unit=True)}", "strong") for name in run.readings
         ]
         with Horizontal():
             yield VerticalScroll(Words([*read, *self.findings.lines]), id="story", can_focus=False)

@@ -115,7 +115,7 @@ class RunScreen(_RunPage):
             self._failed(str(ended.error))
 
     def action_now(self) -> None:
-        self.controls.now = self.live is not None
+        self.controls.now = bool(self.live and (self.live.rpm or not self.job.acquisition.tach))
 
     def action_hold(self) -> None:
         self.controls.hold = not self.controls.hold

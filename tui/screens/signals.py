@@ -30,7 +30,7 @@ class SignalsScreen(LivePage):
 
     def __init__(self, job: Job) -> None:
         super().__init__(
-            job, "Set-up", "Signal check. Stand clear, start the machine, and see that every input is good."
+            job, "Set-up", "Signal check. Stand clear, start the machine, and look for ✓ on every input."
         )
 
     def body(self) -> ComposeResult:
@@ -51,7 +51,7 @@ class SignalsScreen(LivePage):
         for name, health in live.health.items():
             facts = [f"{health.rpm:.0f} rpm"] if health.rpm else []
             if live.run and name in live.run.readings:
-                facts.append(f"1X {words.run_reading(self.job, live.run, name)} {self.job.unit}".strip())
+                facts.append(f"1X {words.run_reading(self.job, live.run, name, unit=True)}")
             if health.gap_volts is not None:
                 facts.append(f"gap {figures(health.gap_volts)} V")
             if health.range_used is not None and name in self.job.sensors:

@@ -33,7 +33,7 @@ _FOLDER: Place = ("folder",)
 
 
 class MachineScreen(SetupPage):
-    TASK = "Describe the machine. Only the direction of rotation is needed; the rest buys advice."
+    TASK = "Describe the machine. Only the rotation is needed; the rest buys advice."
     NEXT = "planes"
     HELP = (
         "Enter or ↓ moves to the next field, ← → changes a choice, and Ctrl+N goes on from anywhere.\n"

@@ -18,6 +18,8 @@ from workflow import memory, setting_up
 from workflow.errors import FieldError
 from workflow.job import Job
 
+_SPEC_WIDTH = 18
+
 
 class SourceScreen(Page):
     AUTO_FOCUS = "Menu"
@@ -89,10 +91,10 @@ class SourceScreen(Page):
             {self._last: (self._last, "used last")} if self._last else {}
         )
         hardware = [each for each in self.surveys or () if each.scheme != "sim"]
-        choices |= {device.spec: (device.spec, device.label) for each in hardware for device in each.devices}
+        choices |= {device.spec: self._entry(device) for each in hardware for device in each.devices}
         choices |= {
-            "none": ("No device", "type the readings in, or load files"),
-            "other": ("Another source", "type its name"),
+            "none": ("No device".ljust(_SPEC_WIDTH), "type the readings in, or load files"),
+            "other": ("Another source".ljust(_SPEC_WIDTH), "type its name"),
         }
         choices |= {
             f"problem:{each.scheme}": (f"{each.title} cannot be used", "Enter says why")
@@ -100,7 +102,10 @@ class SourceScreen(Page):
             if each.problem
         }
         simulated = (device for each in self.surveys or () if each.scheme == "sim" for device in each.devices)
-        return choices | {device.spec: (device.spec, device.label) for device in simulated}
+        return choices | {device.spec: self._entry(device) for device in simulated}
+
+    def _entry(self, device: Device) -> tuple[str, str]:
+        return device.spec.ljust(_SPEC_WIDTH), "used last: " * (device.spec == self._last) + device.label
 
 
 def _spec(values: dict[Place, str]) -> str:

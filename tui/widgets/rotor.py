@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
+from rich.cells import cell_len
 
-from tui.widgets.canvas import Canvas, Ink, cell_of
+from tui.widgets.canvas import Canvas, Ink, cell_of, shortened
 from tui.widgets.drawing import Drawing
 from tui.widgets.scales import angle_steps, dial, heading, label_angles
 
@@ -53,6 +54,7 @@ class RotorView(Drawing):
     _positions: Sequence[float] = ()
     _blocked: frozenset[int] = frozenset()
     _clockwise = True
+    _title = ""
 
     def show(
         self,
@@ -62,6 +64,7 @@ class RotorView(Drawing):
         angles: Angles = "against-rotation",
         positions: int | Sequence[float] | None = None,
         blocked: Sequence[int] = (),
+        title: str = "",
     ) -> None:
         """`rotation` is as the user sees it, and every angle counts the way that `angles` says.
 
@@ -74,15 +77,21 @@ class RotorView(Drawing):
         self._weights = [weight for weight in weights if math.isfinite(weight.angle_deg)]
         self._rotation, self._angles = rotation, angles
         self._positions, self._blocked = tuple(positions or ()), frozenset(blocked)
+        self._title = title
         self.redraw()
 
     def draw(self, canvas: Canvas) -> None:
         if self._rotation is None:
             return
-        footer = [line for line in (self._key(), self._caption(canvas.width)) if line]
+        title = f"{shortened(self._title, canvas.width // 2)} " if self._title else ""
+        caption = self._caption(canvas.width - cell_len(title))
+        footer = [line for line in (self._key(), title + caption) if line]
         centre, radius = dial(canvas, range(1, canvas.height - (3 if canvas.height >= 20 else 2)))
         for row, line in enumerate(footer, canvas.height - len(footer)):
             canvas.centred(row, line, Ink.MUTED)
+        canvas.text(
+            max(canvas.width - cell_len(title + caption), 0) // 2, canvas.height - 1, title, Ink.STRONG
+        )
         canvas.circle(centre, radius, Ink.MUTED)
         canvas.avoid_disc(centre, radius + 1)
         column, row = cell_of(centre - 1j * radius)

@@ -1,0 +1,174 @@
+"""A person at the keyboard: they press keys, read the screen, and put on the rotor what it tells them."""
+
+import asyncio
+import re
+import time
+from contextlib import asynccontextmanager
+
+import numpy as np
+from textual import events
+
+from daq.rig import RigWeight, Start
+from hardware_sim.machines import build
+from tui.app import make_wizard
+from tui.parts.form import Entry, Picker
+from tui.parts.text import Menu
+
+DEADLINE_S = 25
+_PIECE = re.compile(r"([\d.]+) g at (\d+)°")
+
+
+@asynccontextmanager
+async def wizard(size=(80, 24), **opening):
+    app = make_wizard(**opening)
+    async with app.run_test(size=size) as pilot:
+        yield Technician(app, pilot)
+
+
+class Hands:
+    """The rotor, kept apart from the job's record. Angles are clockwise, as seen."""
+
+    def __init__(self, machine):
+        self.machine, self.pieces, self.starts = machine, [], 0
+        self._planes = [plane.name for plane in machine.nameplate.planes]
+
+    def obey(self, orders):
+        for plane, verb, rest in re.findall(r"(P\d): (take off|add|remove) (.*?)\.(?: |$)", orders):
+            for mass, angle in _PIECE.findall(rest):
+                told = (plane, float(mass), float(angle))
+                if verb == "take off":
+                    self.pieces.remove(next(piece for piece in self.pieces if piece[:3] == told))
+                    continue
+                counted_with = {"with": True, "against": False}[
+                    re.search(r"(with|against) rotation", rest)[1]
+                ]
+                clockwise = counted_with == (self.machine.nameplate.rotation == "cw")
+                self.pieces.append((*told, float(angle) if clockwise else -float(angle), verb == "remove"))
+
+    @property
+    def weights(self):
+        against = -1 if self.machine.nameplate.rotation == "cw" else 1
+        return tuple(
+            RigWeight(self._planes.index(plane), -mass if removed else mass, against * clockwise_deg)
+            for plane, mass, _, clockwise_deg, removed in self.pieces
+        )
+
+    def start(self, **start):
+        self.starts += 1
+        self.machine.restart(Start(self.weights, self.starts, **start), at_speed=True)
+
+
+def true_fall(name, weights, **options):
+    """The share of the largest true 1X that these weights take away."""
+    machine = build(name, scatter=0, **options)
+    before = np.abs(machine.true_vectors()).max()
+    machine.restart(Start(weights), at_speed=True)
+    return 1 - np.abs(machine.true_vectors()).max() / before
+
+
+class Technician:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    @property
+    def job(self):
+        return self.app.store.job
+
+    def screen(self):
+        """Exactly what is visible."""
+        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+
+    def words(self, selector=None):
+        """The visible text of the screen or of one part of it, with its lines joined."""
+        lines = self.screen().split("\n")
+        if selector:
+            region = self.app.screen.query_one(selector).region
+            lines = [line[region.x : region.right] for line in lines[region.y : region.bottom]]
+        return " ".join(re.sub("[▁-█]", "", " ".join(lines)).split())
+
+    @staticmethod
+    def key(name):
+        return events.Key(name, name if len(name) == 1 else None)
+
+    async def until(self, happened):
+        async with asyncio.timeout(DEADLINE_S):
+            while not happened():
+                await asyncio.sleep(0.02)
+
+    async def press(self, *keys):
+        # Pilot.press waits for the process to fall idle, which it never does while a source is running.
+        for key in keys:
+            self.app.post_message(self.key(key))
+            await self.settle()
+
+    async def settle(self):
+        """A key goes to the app, then up from the focused widget, and its effects follow."""
+        for _ in range(4):
+            await self.pilot.pause(0)
+
+    async def sees(self, *texts, within=None):
+        """Wait for any of these, and say which came."""
+        deadline = time.monotonic() + DEADLINE_S
+        while time.monotonic() < deadline:
+            await self.pilot.pause(0)
+            if not within or self.app.screen.query(within):
+                shown = self.words(within)
+                if found := next((text for text in texts if text in shown), None):
+                    return found
+            await asyncio.sleep(0.03)
+        raise AssertionError(f"{texts} never came. The screen:\n{self.screen()}")
+
+    async def fill(self, label, text, nth=0):
+        """Move to a field, and paste or pick its value."""
+        entry = [each for each in self.app.screen.query(Entry) if each.field.label == label][nth]
+        entry.control.focus()
+        await self.pilot.pause(0)
+        if not isinstance(entry.control, Picker):
+            entry.control.select_all()
+            self.app.post_message(events.Paste(text) if text else events.Key("backspace", None))
+            await self.settle()
+            return
+        wanted = next(value for value, name in entry.field.choices.items() if name == text)
+        values = list(entry.field.choices)
+        steps = values.index(wanted) - values.index(entry.control.value)
+        await self.press(*["right" if steps > 0 else "left"] * abs(steps))
+
+    async def choose(self, label):
+        """Walk the menu to the first choice with these words, and take it."""
+        menu = self.app.screen.query_one(Menu)
+        usable = [index for index, option in enumerate(menu.options) if not option.disabled]
+        wanted = next(index for index in usable if label in str(menu.options[index].prompt))
+        steps = usable.index(wanted) - usable.index(menu.highlighted)
+        await self.press(*["down" if steps > 0 else "up"] * abs(steps), "enter")
+
+    async def work(self, hands=None, until="The job took", most_steps=80):
+        """Take the advice at each step. Returns the text of each step that asked for something."""
+        seen = []
+        for _ in range(most_steps):
+            step = await self.sees(until, "Enter when it is done", "What it shows", "✓ on every input")
+            if step == until:
+                return seen
+            page = self.app.screen
+            if "every input" in step:
+                await self.sees(
+                    "✓ tach" if self.job.acquisition.tach else "✓ " + next(iter(self.job.sensors))
+                )
+            await self.pilot.pause(0)
+            seen.append(self.words("#orders" if "done" in step else "#story" if "shows" in step else None))
+            if hands and "done" in step:
+                hands.obey(seen[-1])
+                hands.start()
+            await self.press("enter")
+            assert self.app.screen is not page
+            if "This weight is dangerous" in self.words():
+                await self.choose("Yes")
+        raise AssertionError(f"The job does not end:\n{self.screen()}")
+
+    def recorded_weights(self):
+        """What the job says is on the rotor, for a job that counts against rotation."""
+        planes = list(self.job.planes)
+        return tuple(
+            RigWeight(planes.index(plane), piece.mass, piece.angle_deg)
+            for plane, pieces in self.job.last_weights.items()
+            for piece in pieces
+        )
