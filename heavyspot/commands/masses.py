@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from heavyspot import terminal
 from workflow.errors import FieldError, JobError
 
 if TYPE_CHECKING:
@@ -100,6 +101,13 @@ def masses(
     edit: Annotated[
         bool, typer.Option("--edit", help="Open the table on the screen, with its drawings.")
     ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="FILE.pdf", help="Write it all as a PDF too.", show_default=False
+        ),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an earlier PDF of that name.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one line of JSON.")] = False,
 ) -> None:
     """Balance known masses from the drawing."""
@@ -107,14 +115,20 @@ def masses(
     settings |= _pair("--planes", planes) | _pair("--bearings", bearings) | _sizes(radius, mass, planes)
     if edit and as_json:
         raise JobError("--edit opens a screen and --json prints a result. Give one of them.")
+    if edit and out:
+        raise JobError("--edit opens a screen, where Ctrl+R writes the PDF. Leave out --edit or -o.")
     design = _design(file, preset, edit, mass_unit, length_unit).with_settings(settings)
     design = design.with_unknown_angles(
         [name.strip() for names in unknown or () for name in names.split(",")]
     )
     if edit:
         _open_screen(file, design)
-    else:
-        _print(_worked_out(design, str(file or preset), settings), as_json)
+        return
+    result = _worked_out(design, str(file or preset), settings)
+    said = _write_pdf(result, file, preset, out, force) if out else []
+    _print(result, as_json)
+    for line in said:
+        (terminal.complain if as_json else terminal.say)(line)
 
 
 def _pair(flag: str, values: Sequence[str] | None) -> dict[str, str]:
@@ -210,6 +224,14 @@ def _print(result: "Study", as_json: bool) -> None:
             *lines,
         ]
     console.print("\n".join(lines), soft_wrap=True)
+
+
+def _write_pdf(result: "Study", file: Path | None, preset: str | None, out: Path, force: bool) -> list[str]:
+    from workflow.masses.files import PRESETS
+    from workflow.report.masses import write_masses
+
+    notes = write_masses(result, file.name if file else PRESETS[str(preset)], out, overwrite=force)
+    return [f"Wrote {out}", *notes]
 
 
 def _open_screen(file: Path | None, design: "Design") -> None:

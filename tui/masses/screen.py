@@ -22,6 +22,7 @@ from workflow.masses.files import FIRST_PRESET, PRESETS, TakenError, preset, wri
 from workflow.masses.reading import read_design
 from workflow.masses.study import Study, study
 from workflow.masses.working import arrangement_lines, correction_lines, state_words
+from workflow.places import unused
 
 INPUTS = {"masses": "Masses", "setup": "Set-up"}
 VIEWS = {"worked": "Worked", "polygons": "Polygons", "shaft": "Shaft", "loads": "Loads"}
@@ -43,6 +44,7 @@ class MassesScreen(Screen[None]):
         Binding("f9", "next_angles", "Other angles", show=False),
         Binding("ctrl+o", "open", "Open"),
         Binding("ctrl+s", "save", "Save"),
+        Binding("ctrl+r", "report", "PDF"),
         Binding("escape", "leave", "Back"),
     ]
     DEFAULT_CSS = """
@@ -210,6 +212,27 @@ class MassesScreen(Screen[None]):
     @work
     async def action_save(self) -> None:
         await self._save()
+
+    @work
+    async def action_report(self) -> None:
+        from workflow.report.masses import write_masses
+
+        if not self._editor.commit():
+            self.action_page("masses")
+            return
+        if (result := self.study) is None:
+            self.app.bell()
+            return
+
+        def attempt(path: Path) -> None:
+            path = path if path.suffix else path.with_suffix(".pdf")
+            if path.exists():
+                raise JobError("There is a file of that name. Give another.")
+            notes = write_masses(result, self._title, path)
+            self._say([*_answer(result), f"Wrote {path}", *notes])
+
+        suggestion = unused((self.path or Path("masses")).with_suffix(".pdf").absolute())
+        await self.app.push_screen_wait(FileQuestion("Write the PDF as:", str(suggestion), attempt))
 
     @work
     async def action_leave(self) -> None:

@@ -26,9 +26,9 @@ def text(words: str, tone: Tone = "plain") -> Block:
     return {"kind": "text", "text": words, "tone": tone} if words else {}
 
 
-def lead_in(words: str) -> Block:
+def lead_in(words: str, tone: Tone = "plain") -> Block:
     """A sentence that stays on the page of what follows it."""
-    return {"kind": "lead-in", "text": words}
+    return {"kind": "lead-in", "text": words, "tone": tone}
 
 
 def banner(title: str, words: str, tone: Tone) -> Block:
@@ -83,6 +83,11 @@ def keyed(swatch: Block, words: str) -> Block:
 def cards(each: Iterable[Block], across: int) -> Block:
     found = list(each)
     return {"kind": "cards", "cards": found, "across": across} if found else {}
+
+
+def together(each: Iterable[Block]) -> Block:
+    """On one page, if they are short enough."""
+    return {"kind": "together", "blocks": list(each)}
 
 
 def signatures(small_print: str, *names: str) -> Block:

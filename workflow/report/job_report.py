@@ -8,6 +8,7 @@ from workflow.errors import JobError
 from workflow.job import Job
 from workflow.proposal import Proposal, propose
 from workflow.report import particulars, recorded, result, run_log, weights
+from workflow.report.blocks import together
 from workflow.report.polar import polar_plots
 from workflow.report.target import require_free, require_no_recording
 from workflow.report.typesetting import shortened, typeset
@@ -25,7 +26,7 @@ def write_report(job: Job, folder: Path, path: Path, *, overwrite: bool = False)
         *particulars.opening(job),
         *result.verdict(job, proposal, unsolved),
         *result.warnings(job, proposal),
-        *weights.on_rotor(job),
+        *weights.on_rotor(job, proposal),
         *(weights.correction(proposal) if proposal else ()),
         *run_log.runs(job),
         *polar_plots(job),
@@ -33,7 +34,7 @@ def write_report(job: Job, folder: Path, path: Path, *, overwrite: bool = False)
         *spectra.blocks,
         *run_log.as_found(job),
         *bode.blocks,
-        *particulars.set_up(job),
+        together(particulars.set_up(job)),
         *particulars.closing(job, proposal),
     ]
     footer = [shortened(job.title, 50), shortened(particulars.date(job), 30), "made with heavyspot"]

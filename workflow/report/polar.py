@@ -5,12 +5,11 @@ from workflow.methods.results import Point
 from workflow.report import blocks
 from workflow.report.blocks import Block
 from workflow.report.figure import BLUE, GREY, HAIRLINE, INK, MUTED, ORANGE, WHITE, Dial, Figure, Pen, ticks
-from workflow.report.result import checked
+from workflow.report.result import after_runs
 from workflow.report.rotor import counts_clockwise
-from workflow.weights import same
 
 _MOST_PLOTS = 24
-_MOST_LABELLED = 16
+_MOST_LABELLED = 8
 
 
 def polar_plots(job: Job) -> list[Block]:
@@ -22,22 +21,23 @@ def polar_plots(job: Job) -> list[Block]:
     if not series:
         return []
     largest = sorted(series, key=lambda point: -max(map(abs, series[point].values())))[:_MOST_PLOTS]
-    across = 3 if len(largest) in (1, 2, 3, 5, 6, 9) else 4
-    cards = [
-        _plot(job, point, series[point], min(blocks.width_mm(across), 52))
-        for point in series
-        if point in largest
-    ]
+    across = 2 if len(largest) == 2 else 3 if len(largest) in (1, 3, 5, 6, 9) else 4
+    after, size_mm = after_runs(job), min(blocks.width_mm(across), 56)
+    colours = {
+        number: BLUE if number in after else MUTED if job.weights(run.weights) else ORANGE
+        for number, run in job.counted
+    }
+    cards = [_plot(job, point, series[point], colours, size_mm) for point in series if point in largest]
     said = (
         f"Each run's 1X{f' in {job.unit}' * bool(job.unit)}, less any runout, at its phase {job.conventions.phase}, "
-        f"marked with the run's number. Orange is as found{', and blue is with the final weights' * checked(job)}."
+        f"with the run's number. Orange is as found{', and blue is after' * bool(after)}."
     )
     if len(series) > _MOST_PLOTS:
         said += f" These are the {_MOST_PLOTS} largest of {len(series)} points."
     return blocks.section("Polar plots", [blocks.lead_in(said), blocks.cards(cards, across)])
 
 
-def _plot(job: Job, point: Point, read: dict[int, complex], size_mm: float) -> Block:
+def _plot(job: Job, point: Point, read: dict[int, complex], colours: dict[int, str], size_mm: float) -> Block:
     figure = Figure(size_mm, size_mm - 5)
     rings = ticks(0, max(map(abs, read.values())), 4)[1:]
     reach_mm = size_mm / 2 - 6
@@ -55,7 +55,6 @@ def _plot(job: Job, point: Point, read: dict[int, complex], size_mm: float) -> B
         figure.circle(dial.origin, ring * dial.mm_per_unit, Pen(GREY, 0.2) if ring == rings[-1] else HAIRLINE)
         figure.text(dial.at(ring, quiet), f"{ring:g}", size=6)
     places = {number: dial.place(job.as_read(value)) for number, value in read.items()}
-    colours = {number: _colour(job, number) for number in read}
     for number in sorted(places, key=lambda number: colours[number] != MUTED):
         figure.line(
             [dial.origin, places[number]], Pen(colours[number], 0.2 if colours[number] == MUTED else 0.5)
@@ -67,13 +66,6 @@ def _plot(job: Job, point: Point, read: dict[int, complex], size_mm: float) -> B
                 at, str(number), INK if colours[number] == MUTED else colours[number], at - dial.origin
             )
     return blocks.card(str(point), figure.block())
-
-
-def _colour(job: Job, number: int) -> str:
-    weights = job.weights(job.runs[number - 1].weights)
-    if not weights:
-        return ORANGE
-    return BLUE if same(weights, job.last_weights) and checked(job) else MUTED
 
 
 def _quietest_deg(phases_deg: list[float]) -> float:

@@ -19,15 +19,17 @@ from workflow.report import blocks
 from workflow.report.blocks import Block
 from workflow.report.figure import BLUE, LEFT, ORANGE, SERIES, Figure, Pen, swatch, ticks
 from workflow.report.graph import Graph, Reals
-from workflow.report.result import checked
+from workflow.report.result import after_runs
+from workflow.schema import Run
 from workflow.spelling import listed
 from workflow.sweep import Curve, read_sweep
-from workflow.weights import same
 
 _UNREADABLE = (SourceError, SignalError, JobError)
 _MOST_SPECTRA = 24
 _ORDERS_SHOWN = 10
-_BEFORE, _AFTER = Pen(ORANGE, 0.2), Pen(BLUE, 0.3)
+# The axis goes on past those orders for a peak with this share of the highest.
+_NOTABLE = 0.05
+_BEFORE, _AFTER = Pen(ORANGE, 0.4), Pen(BLUE, 0.2)
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,10 @@ class Drawn:
 def spectra(job: Job, folder: Path) -> Drawn:
     """The same runs as before and after; with no check run, only as found."""
     cards: list[Block] = []
-    notes, lost, total = [], [], 0
+    notes, lost, total, after = [], [], 0, after_runs(job)
     for condition in job.condition_names:
         read: list[tuple[int, Pen, list[Traces]]] = []
-        pairs = _compared(job, condition)
+        pairs = _compared(job, condition, after)
         total += len(job.sensors) * bool(pairs)
         sensors = list(job.sensors)[: _MOST_SPECTRA - len(cards)]
         for number, pen in pairs if sensors else ():
@@ -84,15 +86,10 @@ def bode_plot(job: Job, folder: Path) -> Drawn:
     return Drawn(blocks.section(title, body), [])
 
 
-def _compared(job: Job, condition: str) -> list[tuple[int, Pen]]:
-    recorded = [
-        (n, job.weights(run.weights))
-        for n, run in job.counted
-        if run.condition == condition and run.recording
-    ]
-    before = [(n, _BEFORE) for n, weights in recorded if not weights]
-    after = [(n, _AFTER) for n, weights in recorded if same(weights, job.last_weights) and checked(job)]
-    return before[-1:] + after[-1:]
+def _compared(job: Job, condition: str, after: dict[int, Run]) -> list[tuple[int, Pen]]:
+    recorded = [(n, run) for n, run in job.counted if run.condition == condition and run.recording]
+    before = [(n, _BEFORE) for n, run in recorded if not job.weights(run.weights)]
+    return before[-1:] + [(n, _AFTER) for n, _ in recorded if n in after][-1:]
 
 
 def _traces(job: Job, folder: Path, number: int, sensors: list[str]) -> list[Traces]:
@@ -108,7 +105,11 @@ def _spectrum(job: Job, point: Point, read: list[tuple[int, Pen, Traces]]) -> Bl
     read = [each for each in read if each[2].spectrum.unit == first.spectrum.unit]
     hz = (job.runs[read[0][0] - 1].rpm or job.planned_rpm(point.condition) or 0) / 60
     spectra = [traces.spectrum for *_, traces in read]
-    reach = min(float(first.spectrum.frequency_hz[-1]), _ORDERS_SHOWN * hz or np.inf)
+    notable_hz = [
+        each.frequency_hz[each.amplitude >= _NOTABLE * spectra[0].amplitude.max()] for each in spectra
+    ]
+    wanted = max(_ORDERS_SHOWN * hz or np.inf, 1.05 * float(np.concatenate(notable_hz).max()))
+    reach = min(float(first.spectrum.frequency_hz[-1]), wanted)
     x_ticks = ticks(0, reach, 6)
     highest = max(float(each.amplitude[each.frequency_hz <= x_ticks[-1]].max()) for each in spectra)
     figure = Figure(blocks.width_mm(2), 35)
@@ -119,7 +120,7 @@ def _spectrum(job: Job, point: Point, read: list[tuple[int, Pen, Traces]]) -> Bl
     for _, pen, traces in read:
         graph.curve(traces.spectrum.frequency_hz, traces.spectrum.amplitude, pen)
     for row, (number, pen, _) in enumerate(read):
-        at = complex(figure.width - 27, 7 + 3 * row)
+        at = complex(figure.width - 25 * (len(read) - row), 1.7)
         figure.line([at, at + 4], Pen(pen.colour, 0.5))
         figure.text(at + 5, f"{'as found' if pen == _BEFORE else 'after'}, run {number}", anchor=LEFT)
     return blocks.card(str(point), figure.block())

@@ -1,12 +1,16 @@
 """The first thing that a customer reads: the verdict, before and after, and what casts doubt on them."""
 
-from workflow import history
+from workflow import history, words
 from workflow.job import Job
+from workflow.methods.results import Point
 from workflow.proposal import Proposal
 from workflow.report import blocks
 from workflow.report.blocks import Block, Cell, Tone
+from workflow.report.run_log import diagnosed
+from workflow.schema import Run
 from workflow.spelling import figures, listed, uncertain
 from workflow.verdict import Change, Check, Outcome
+from workflow.weights import same
 
 _TONES: dict[str, Tone] = {"pass": "good", "marginal": "warning", "fail": "bad"}
 _MOST_NAMED = 4
@@ -17,6 +21,12 @@ def checked(job: Job) -> bool:
     if not job.last_weights or job.runs[-1].skip:
         return False
     return history.stage(job, len(job.runs)) not in ("trial", "stage", "baseline")
+
+
+def after_runs(job: Job) -> dict[int, Run]:
+    """By number, the check runs with the weights that are still on."""
+    last = job.last_weights
+    return {n: run for n, run in job.counted if same(job.weights(run.weights), last)} if checked(job) else {}
 
 
 def verdict(job: Job, proposal: Proposal | None, unsolved: str) -> list[Block]:
@@ -37,37 +47,61 @@ def verdict(job: Job, proposal: Proposal | None, unsolved: str) -> list[Block]:
 
 
 def warnings(job: Job, proposal: Proposal | None) -> list[Block]:
+    return blocks.section("Warnings", [blocks.bullets(_doubts(job, proposal), "warning")])
+
+
+def _doubts(job: Job, proposal: Proposal | None) -> list[str]:
     if proposal:
         found = [f"{each.message} [{each.code}]" for each in proposal.solution.warnings]
     else:
         found = [f"Run {n}: {each.message} [{each.code}]" for n, run in job.counted for each in run.warnings]
-    return blocks.section("Warnings", [blocks.bullets(found, "warning")])
+    if first := diagnosed(job):
+        number, run, diagnosis = first
+        if diagnosis.warnings and run.levels:  # which say once what the run says of each sensor
+            own = f"Run {number}: ", "[not-unbalance]"
+            found = [line for line in found if not (line.startswith(own[0]) and line.endswith(own[1]))]
+        found += [f"Run {number}: {each.message} [{each.code}]" for each in diagnosis.warnings]
+    due = job.progress.next
+    if due and due.fitted and not same(weights := job.weights(due.weights), job.last_weights):
+        found.append(
+            f"The weights were changed after the last run, to {words.on_rotor(job, weights)}. "
+            "No run has been made with them, so this report is of the rotor before that change."
+        )
+    return found
 
 
 def _banner(job: Job, proposal: Proposal) -> Block:
     result = proposal.outcome
-    state = f"In run {len(job.runs)}" if job.last_weights else "As found"
     fall = _fall_words(job, result)
-    doubts = " Read the warnings below." * bool(proposal.solution.warnings)
+    doubts = " Read the warnings below." * bool(_doubts(job, proposal))
     if proposal.unsettled and result.verdict != "fail":
         why = "The runs do not agree on one answer, so no verdict is given and nothing should be fitted yet."
         return blocks.banner("No verdict", f"{why}{fall}{doubts}", "warning")
-    if result.verdict is None and checked(job):
-        return blocks.banner("No verdict", f"{fall} No limit was applied.{doubts}".strip(), "muted")
-    if result.verdict is None:
+    if not checked(job) and result.verdict != "pass":
+        found = f" {_standing(job, result)}" if result.verdict else ""
         why = (
             "A correction is worked out below. No check run has been made with it on, so there is no verdict."
         )
-        return blocks.banner("Not verified", f"{why}{doubts}", "muted")
+        return blocks.banner("Not verified", f"{why}{found}{doubts}", "muted")
+    if result.verdict is None:
+        return blocks.banner("No verdict", f"{fall} No limit was applied.{doubts}".strip(), "muted")
+    return blocks.banner(
+        result.verdict.upper(), f"{_standing(job, result)}{fall}{doubts}", _TONES[result.verdict]
+    )
+
+
+def _standing(job: Job, result: Outcome) -> str:
+    state = f"In run {len(job.runs)}" if job.last_weights else "As found"
+    if result.verdict == "pass":
+        return f"{state}, the machine was within every limit below."
     named = [check.subject for check in result.checks if check.verdict == result.verdict]
     which = listed(named) if len(named) <= _MOST_NAMED else f"{len(named)} of the checks below"
-    one = len(named) == 1
-    said = {
-        "pass": "the machine was within every limit below.",
-        "marginal": f"{which} {'was' if one else 'were'} too near the limit to call: it lies within the error bar.",
-        "fail": f"{which} {'was' if one else 'were'} over the limit.",
-    }[result.verdict]
-    return blocks.banner(result.verdict.upper(), f"{state}, {said}{fall}{doubts}", _TONES[result.verdict])
+    how = (
+        "over the limit"
+        if result.verdict == "fail"
+        else "too near the limit to call: it lies within the error bar"
+    )
+    return f"{state}, {which} {'was' if len(named) == 1 else 'were'} {how}."
 
 
 def _fall_words(job: Job, result: Outcome) -> str:
@@ -75,11 +109,14 @@ def _fall_words(job: Job, result: Outcome) -> str:
         return ""
     before, after = (max(getattr(each, when) for each in result.changes) for when in ("before", "after"))
     levels = f"from {figures(before)} to {figures(after)} {job.unit}".strip()
-    return f" The largest 1X went {levels}, {_way(result.fall)}."
+    which = "Where it was read both times, the largest" if _only_after(job, result.changes) else "The largest"
+    return f" {which} 1X went {levels}: {_way(result.fall)}."
 
 
 def _way(fall: float) -> str:
     """Never "down 100 %" while something is left."""
+    if abs(fall) < 0.005:
+        return "no change"
     if fall < 0:
         return f"up {-100 * fall:.0f} %"
     return "down over 99 %" if 0.995 <= fall < 1 else f"down {100 * fall:.0f} %"
@@ -98,15 +135,30 @@ def _changes(job: Job, changes: tuple[Change, ...]) -> Block:
         ]
         for each in changes
     ]
+    rows += [
+        [str(point), "not read", blocks.text(said, "strong"), "", "", ""]
+        for point, said in _only_after(job, changes).items()
+    ]
     unit = f", {job.unit}" * bool(job.unit)
     return blocks.table(["Sensor", f"1X before{unit}", "1X after", "Change", "", "Overall level"], rows)
+
+
+def _only_after(job: Job, changes: tuple[Change, ...]) -> dict[Point, str]:
+    """A flexible rotor cannot always be run to its higher speeds as it was found."""
+    compared = {each.point for each in changes}
+    return {
+        point: uncertain(abs(value), run.u95.get(sensor, 0.0))
+        for run in after_runs(job).values()
+        for sensor, value in job.readings(run).items()
+        if (point := Point(sensor, run.condition)) not in compared
+    }
 
 
 def _overall(change: Change) -> str:
     before, after = (run.levels.get(change.point.sensor) for run in (change.before_run, change.after_run))
     if not (before and after and before.unit == after.unit):
         return ""
-    return f"{figures(before.overall)} → {figures(after.overall)} {after.unit}".strip()
+    return f"{figures(before.overall)} → {figures(after.overall)} {after.unit or 'rms'}"
 
 
 def _check_row(check: Check) -> list[Cell]:

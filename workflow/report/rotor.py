@@ -54,8 +54,8 @@ def view_words(job: Job) -> str:
 
 def rotor_card(job: Job, plane: str, pieces: list[Piece], empty: str) -> Block:
     """Each piece has a letter, which the key spells out. `empty` stands for a key with no pieces."""
-    figure = Figure(_SIZE_MM, _SIZE_MM)
-    dial = Dial(figure.centre + 1j, 1.0, counts_clockwise(job))
+    figure = Figure(_SIZE_MM, _SIZE_MM + 1)
+    dial = Dial(figure.centre + 2.2j, 1.0, counts_clockwise(job))
     _disc(figure, dial, job, plane)
     key, badges = [], list[complex]()
     for index, piece in enumerate(pieces):
@@ -74,16 +74,17 @@ def rotor_card(job: Job, plane: str, pieces: list[Piece], empty: str) -> Block:
     radius = job.radius_mm(plane)
     title = f"Plane {plane}" + (f", radius {words.length(job, radius)}" if radius else "")
     lines = [line for _, line in key] or [blocks.text(empty, "muted")]
+    lines.append(blocks.text("× is a blocked position" * bool(job.planes[plane].blocked), "muted"))
     return blocks.card(title, figure.block(), lines, beside=True)
 
 
 def _disc(figure: Figure, dial: Dial, job: Job, plane: str) -> None:
     figure.circle(dial.origin, _RIM_MM, Pen(MUTED, 0.35), FAINT)
     positions = job.positions_deg(plane)
-    for angle in 0, 90, 180, 270:
-        figure.line([dial.origin, dial.at(_RIM_MM, angle)], HAIRLINE)
-        if not positions and angle:
-            figure.text(dial.at(_RIM_MM + (2.2 if angle == 180 else 3.4), angle), f"{angle}°")
+    for quarter in 0, 90, 180, 270:
+        figure.line([dial.origin, dial.at(_RIM_MM, quarter)], HAIRLINE)
+        if not positions and quarter:
+            figure.text(dial.at(_RIM_MM + (2.2 if quarter == 180 else 3.4), quarter), f"{quarter}°")
     every = -(-len(positions) // _MOST_NUMBERED)
     numbered: list[complex] = []
     for index, angle in enumerate(positions):

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+from dsp.diagnosis import Diagnosis
 from workflow import history, words
 from workflow.diagnosis import diagnosis, level_words, levels
 from workflow.job import Job
 from workflow.report import blocks
 from workflow.report.blocks import Block, Cell
 from workflow.schema import Run
-from workflow.spelling import degrees
+from workflow.spelling import degrees, listed
 
 # With more sensors than this, the readings go down the page, not across it.
 _MOST_ACROSS = 2
@@ -35,28 +36,31 @@ def runs(job: Job) -> list[Block]:
     return blocks.section("Runs", [blocks.lead_in(said), blocks.table(header, rows)])
 
 
+def diagnosed(job: Job) -> tuple[int, Run, Diagnosis] | None:
+    """The first run with no weights, by its number, and what it shows."""
+    bare = ((n, run) for n, run in job.counted if run.readings and not job.weights(run.weights))
+    return next(((n, run, diagnosis(job, run)) for n, run in bare), None)
+
+
 def as_found(job: Job) -> list[Block]:
     """Nothing for typed readings that allow no check."""
-    first = next(((n, run) for n, run in job.counted if run.readings and not job.weights(run.weights)), None)
-    if first is None:
+    if (first := diagnosed(job)) is None:
         return []
-    number, run = first
-    found = diagnosis(job, run)
+    number, run, found = first
     if not (found.findings or found.passed):
         return []
     lines = [level_words(name, own) for name in run.readings if (own := levels(run, name))]
     if found.worst and found.worst.levels:
         gain = f"{100 * found.worst.levels.most_gain:.0f} %"
         lines.append(f"Balancing could lower the overall level at {found.worst.name} by at most {gain}.")
+    causes = listed(list(dict.fromkeys(each.cause.replace("-", " ") for each in found.findings)))
     pairs = [
+        ("Suspected", causes and f"{causes.capitalize()}; the warnings give the evidence."),
         ("Levels", "\n".join(lines)),
         ("Found clear", "; ".join(found.passed)),
         ("Not checked", "\n".join(f"{each.check}: it needs {each.needs}." for each in found.unchecked)),
     ]
-    findings = blocks.bullets((each.message for each in found.warnings), "warning")
-    return blocks.section(
-        f"Was it unbalance? The machine in run {number}", [findings, blocks.facts(pairs, 1)]
-    )
+    return blocks.section(f"Was it unbalance? The machine in run {number}", [blocks.facts(pairs, 1)])
 
 
 def _rows(job: Job, number: int, run: Run, across: bool) -> Iterator[list[Cell] | Block]:

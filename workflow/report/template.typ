@@ -4,6 +4,7 @@
   plain: rgb("#1c2430"), strong: rgb("#1c2430"), muted: rgb("#5f6b7a"),
   good: rgb("#17733b"), warning: rgb("#a85400"), bad: rgb("#b3261e"),
 )
+#let page-width = 178mm
 #let accent = rgb("#17497a")
 #let hairline = 0.4pt + rgb("#cfd5dd")
 
@@ -19,9 +20,15 @@
     grid(columns: (1fr, auto), gutter: 6mm, doc.footer, counter(page).display("1 / 1", both: true))
   },
 )
-// A word too long for its column may break anywhere. Empty space allows that, and leaves the text as it is.
-#show regex("[^\\s\\p{Arabic}]{19,}"): it => it.text.clusters().join(h(0pt))
-#show regex("\\p{Arabic}{19,}"): it => it.text.clusters().chunks(12).map(array.join).join(h(0pt))
+// A word too long for its column breaks at slivers of space, which leave the text as it is. The box moves it
+// to the next line first. Scripts with no spaces break by themselves, and a sliver would part joined letters.
+#show regex("[^\\s\\p{Han}\\p{Hiragana}\\p{Katakana}\\p{Thai}]{16,}"): it => {
+  let joined = it.text.contains(regex("[\\p{Arabic}\\p{Hebrew}]"))
+  let pieces = it.text.clusters().chunks(if joined { 16 } else { 3 }).map(array.join)
+  let word = pieces.join(h(0.001pt))
+  if joined or pieces.len() > 12 { word } else { box(word) }
+}
+#show regex("\\d %|\\(position \\d+\\)"): box
 #show heading: it => block(
   above: 5.5mm, below: 2.2mm, width: 100%, sticky: true, inset: (bottom: 1mm), stroke: (bottom: 0.7pt + accent),
   text(size: 11pt, weight: "bold", fill: accent, it.body),
@@ -53,30 +60,37 @@
 #let drawing(f) = box(width: f.width * 1mm, height: f.height * 1mm, f.shapes.map(shape).join())
 
 #let inline(b) = if type(b) == str { b } else if b.kind == "text" { toned(b.text, b.tone) } else if b.kind == "bars" {
-  let bar(share, colour) = rect(width: calc.max(share * 40mm, 0.2mm), height: 1.4mm, fill: colour)
-  box(width: 40mm, stack(spacing: 0.3mm, bar(b.before, rgb("#a9b2be")), bar(b.after, accent)))
+  let bar(share, colour) = rect(width: share * 99% + 0.2mm, height: 1.2mm, fill: colour)
+  stack(spacing: 0.3mm, box(width: 22mm), bar(b.before, rgb("#e8a468")), bar(b.after, accent))
 } else {
   grid(columns: (auto, 1fr), gutter: 1.2mm, drawing(b.swatch), b.text)
 }
 
+#let whole-if-short(most, body, ..style) = context block(
+  breakable: measure(body, width: page-width).height > most, width: 100%, ..style, body,
+)
+
 #let listing(b) = {
   let count = b.header.len()
-  let cells(row) = if type(row) == array { row.map(inline) } else {
+  let cells(row) = if type(row) == array {
+    let long = row.any(cell => (if type(cell) == str { cell } else { cell.at("text", default: "") }).len() > 400)
+    row.map(cell => table.cell(breakable: long, inline(cell)))
+  } else {
     let start = calc.min(row.start, count - 1)
     let remark = table.cell.with(stroke: (top: none), inset: (top: 0mm), align: left)
     (..(remark[],) * start, remark(colspan: count - start, text(size: 8pt, toned(row.text, row.tone))))
   }
   set text(size: 8.5pt)
-  block(breakable: b.rows.len() > 6, stroke: (bottom: hairline), layout(size => {
+  context {
     // Columns share the page in proportion to what they hold, but a long name cannot squeeze a number.
     let plain = (b.header.map(strong), ..b.rows.filter(row => type(row) == array).map(row => row.map(inline)))
     let wants = range(count).map(n => calc.max(..plain.map(row => measure(row.at(n)).width)) + 3.4mm)
-    let (room, cap) = (size.width, size.width)
+    let (room, cap) = (page-width, page-width)
     for (n, want) in wants.sorted().enumerate() {
       if want * (count - n) > room { cap = room / (count - n); break }
       room -= want
     }
-    table(
+    whole-if-short(80mm, stroke: (bottom: hairline), table(
       columns: wants.map(want => calc.min(want, cap) / 1mm * 1fr),
       align: b.right.map(flush => if flush { right } else { left }),
       inset: (x: 1.5mm, y: 1.1mm),
@@ -84,24 +98,23 @@
       fill: (_, y) => if y == 0 { rgb("#edf1f6") },
       table.header(..b.header.map(strong)),
       ..b.rows.map(cells).flatten(),
-    )
-  }))
+    ))
+  }
 }
 
-#let card(c) = block(breakable: c.key.len() > 24, width: 100%, {
-  block(below: 1mm, sticky: true, text(size: 8.5pt, weight: "bold", c.title))
+#let card(c) = {
   let key = text(size: 8pt, stack(spacing: 1mm, ..c.key.map(inline)))
   if c.beside {
-    grid(columns: (auto, 1fr), gutter: 1.5mm, drawing(c.figure), pad(top: 4mm, key))
+    grid(columns: (auto, 1fr), gutter: 1.5mm, align: horizon, drawing(c.figure), key)
   } else {
     stack(spacing: 1mm, drawing(c.figure), key)
   }
-})
+}
 
 #let setters = (
   heading: b => heading(b.text),
   text: b => block(toned(b.text, b.tone)),
-  lead-in: b => block(sticky: true, b.text),
+  lead-in: b => block(sticky: true, toned(b.text, b.tone)),
   table: listing,
   banner: b => {
     let colour = tones.at(b.tone)
@@ -116,7 +129,11 @@
   ),
   bullets: b => list(spacing: 1.4mm, ..b.items.map(item => toned(item, b.tone))),
   cards: b => for row in b.cards.chunks(b.across) {
-    grid(columns: (1fr,) * b.across, gutter: 4mm, ..row.map(card))
+    let titles = row.map(c => grid.cell(align: bottom, text(size: 8.5pt, weight: "bold", c.title)))
+    whole-if-short(200mm, grid(
+      columns: (1fr,) * b.across, column-gutter: 4mm, row-gutter: 1mm,
+      ..titles, ..([],) * (b.across - row.len()), ..row.map(card),
+    ))
   },
   signatures: b => block(above: 4mm, breakable: false, text(size: 7.5pt, fill: tones.muted, stack(
     spacing: 11mm,
@@ -130,4 +147,7 @@
 
 #block(below: 1.5mm, text(size: 10pt, weight: "bold", fill: accent, doc.kind))
 #block(below: 3.5mm, text(size: if doc.title.clusters().len() > 60 { 13pt } else { 19pt }, weight: "bold", doc.title))
-#for b in doc.blocks { setters.at(b.kind)(b) }
+#let setting(each) = for b in each {
+  if b.kind == "together" { whole-if-short(120mm, above: 5.5mm, setting(b.blocks)) } else { setters.at(b.kind)(b) }
+}
+#setting(doc.blocks)

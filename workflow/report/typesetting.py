@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 _FONTS = ("Arial", "Liberation Sans", "Helvetica", "DejaVu Sans", "Libertinus Serif")
 # Control codes, half a surrogate pair, and the marks that would reverse the numbers that follow a name.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
+# A number after a name that is written from the right would jump to the name's far side, away from its unit.
+_FROM_THE_RIGHT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_BEFORE_A_NUMBER = re.compile(
+    rf"(?<=[{_FROM_THE_RIGHT}])(?=[^\w\n]*\d)(?=[^{_FROM_THE_RIGHT}\n]*(?:[A-Za-z°]|: \d))"
+)
+_LEFT_TO_RIGHT = "\u200e"
 # Unicode promises never to assign this, so it draws the box for a missing glyph.
 _NO_CHARACTER = "\U0002fffe"
 _SPECIMENS = b"""#let given = json(bytes(sys.inputs.document))
@@ -92,7 +98,7 @@ def _fonts() -> "typst.Fonts":
 
 def _printable(value: Any) -> Any:
     if isinstance(value, str):
-        return _UNPRINTABLE.sub(" ", value.replace("\r\n", "\n"))
+        return _BEFORE_A_NUMBER.sub(_LEFT_TO_RIGHT, _UNPRINTABLE.sub(" ", value.replace("\r\n", "\n")))
     if isinstance(value, dict):
         return {key: _printable(each) for key, each in value.items()}
     return [_printable(each) for each in value] if isinstance(value, list | tuple) else value

@@ -7,7 +7,7 @@ from workflow.fitting import forces
 from workflow.job import Job
 from workflow.proposal import Proposal
 from workflow.report import blocks
-from workflow.report.blocks import Block
+from workflow.report.blocks import Block, Cell
 from workflow.report.result import checked
 from workflow.report.rotor import Piece, rotor_card, view_words
 from workflow.solution import PlaneCorrection, Solution
@@ -18,7 +18,7 @@ from workflow.weights import Weight, by_angle, minus
 _ROUNDING = 1e-6
 
 
-def on_rotor(job: Job) -> list[Block]:
+def on_rotor(job: Job, proposal: Proposal | None) -> list[Block]:
     if not job.last_weights:
         return []
     trials = history.trial_pieces(job)
@@ -34,7 +34,12 @@ def on_rotor(job: Job) -> list[Block]:
         for plane in job.planes
     ]
     said = f"All that this job had on the rotor in run {len(job.runs)}, the last. {view_words(job)}"
-    return blocks.section("Weights on the rotor", [blocks.lead_in(said), blocks.cards(cards, 2)])
+    body = [blocks.lead_in(said), blocks.cards(cards, 2)]
+    if proposal and proposal.solution.answer.mends:
+        body.append(
+            blocks.text("This is the record. The readings suggest that the rotor differs from it.", "warning")
+        )
+    return blocks.section("Weights on the rotor", body)
 
 
 def correction(proposal: Proposal) -> list[Block]:
@@ -48,9 +53,9 @@ def correction(proposal: Proposal) -> list[Block]:
     elif passed:
         title, said = "Correction", "The rotor is within its limits, so nothing more needs to be fitted."
     elif checked(job):
-        title, said = "Correction, and the trim that is not fitted", "Worked out from all the runs."
+        title, said = "Correction, and what is left of it", "Worked out from all the runs."
     else:
-        title, said = "Correction, not yet fitted", ""
+        title, said = "Correction, not yet checked by a run", ""
     if job.last_weights:
         said += " The total is for the rotor as found, with none of this job's weights on it."
         if _has_trim(solution):
@@ -85,7 +90,7 @@ def _totals(solution: Solution) -> Block:
     job, parts = solution.job, solution.static_and_couple
     if any(each.mirror for each in solution.corrections):
         parts = None
-    rows = []
+    rows: list[list[Cell]] = []
     for each in solution.corrections:
         total = _said(solution, each.total) + (f"\nor {_said(solution, each.mirror)}" if each.mirror else "")
         slight = each.add.mass <= each.u95 and not _is_nothing(solution, each.add)

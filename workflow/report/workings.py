@@ -37,7 +37,9 @@ def workings(job: Job, solution: Solution | None) -> list[Block]:
 def _constructions(job: Job, solution: Solution | None) -> list[Block]:
     cards = [
         _circles(
-            job, ", ".join(filter(None, [f"Plane {each.plane}", each.condition, each.sensors[0]])), drawn
+            job,
+            ", ".join(filter(None, [f"Plane {each.plane}", each.condition, f"sensor {each.sensors[0]}"])),
+            drawn,
         )
         for each in amplitudes.series_of(job)
         if (drawn := construction(job, each.condition)) and drawn.as_found and drawn.trials
@@ -70,11 +72,11 @@ def _circles(job: Job, title: str, drawn: Construction) -> Block:
     decided = len(drawn.meetings) == 1
     for meeting in drawn.meetings:
         pen, at = Pen(INK, 0.45, None if decided else "dashed"), dial.place(meeting)
-        angle = degrees(math.degrees(cmath.phase(meeting)))
+        said = degrees(math.degrees(cmath.phase(meeting)))
         figure.line([dial.origin, at], pen)
         figure.dot(at, 0.8, Pen(INK), INK if decided else WHITE)
-        figure.label(at, angle + "?" * (not decided), INK, at - dial.origin)
-        key.append(blocks.keyed(swatch(pen), f"{'correction' if decided else 'possibly'} at {angle}"))
+        figure.label(at, said + "?" * (not decided), INK, at - dial.origin)
+        key.append(blocks.keyed(swatch(pen), f"{'correction' if decided else 'possibly'} at {said}"))
     for (at, _), (trial_deg, _), colour in zip(circles, drawn.trials, colours, strict=True):
         figure.label(dial.place(at), degrees(trial_deg), colour, dial.place(at) - dial.origin)
     return blocks.card(title, figure.block(), key, beside=True)

@@ -1,0 +1,71 @@
+"""Known masses as a PDF: the corrections, the shaft, the worked table, both polygons and the loads."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from workflow import documents
+from workflow.masses import working
+from workflow.masses.study import Study
+from workflow.masses.working import Sheet
+from workflow.report import blocks
+from workflow.report.blocks import Block
+from workflow.report.polygons import polygon_cards
+from workflow.report.shaft import shaft_cards
+from workflow.report.target import require_free
+from workflow.report.typesetting import shortened, typeset
+
+
+def write_masses(study: Study, title: str, path: Path, *, overwrite: bool = False) -> list[str]:
+    """Gives notes for the user. Raises JobError."""
+    require_free(path, ".pdf", overwrite)
+    units = study.design.units
+    known = [
+        f"{name} in {unit}" for name, unit in (("m", units.mass), ("r", units.radius), ("l", units.z)) if unit
+    ]
+    terms = "m is the mass, negative for a hole; r its radius; θ its angle; l its distance from the couple's point."
+    view = "Angles count anticlockwise from the top, in the view from the end. The view from the side has 0° upwards."
+    polygons = (
+        "Each mass is a side, head to tail. The dashed gap is what is out of balance; corrections are orange."
+    )
+    turning = "These turn with the shaft. The rotor's own weight is not in them."
+    loads = working.loads_sheet(study)
+    content = [
+        blocks.facts([("As drawn", working.state_words(study))], across=1),
+        *blocks.section("Corrections", [blocks.bullets(working.correction_lines(study), "strong")]),
+        *blocks.section("Angles found", _angles(study)),
+        *blocks.section("The shaft", [blocks.lead_in(view), *shaft_cards(study)]),
+        *blocks.section(
+            "The worked table",
+            [
+                blocks.lead_in(terms + f" Units: {', '.join(known)}." * bool(known)),
+                *_sheet(working.force_sheet(study)),
+                *_sheet(working.couple_sheet(study)),
+            ],
+        ),
+        *blocks.section("Polygons", [blocks.lead_in(polygons), blocks.cards(polygon_cards(study), 2)]),
+        *blocks.section(
+            loads.title if loads else "", [_table(loads), blocks.text(turning, "muted")] if loads else []
+        ),
+    ]
+    pdf, notes = typeset("Known masses", title, "", f"{shortened(title, 50)} · made with heavyspot", content)
+    documents.write(path, pdf)
+    return notes
+
+
+def _angles(study: Study) -> Iterator[Block]:
+    if study.arrangements:
+        lines = working.arrangement_lines(study)
+        yield blocks.bullets(line + " (worked below)" * (n == study.chosen) for n, line in enumerate(lines))
+        yield blocks.text("There are other answers too." * study.arrangements.more, "muted")
+
+
+def _sheet(sheet: Sheet) -> list[Block]:
+    return [blocks.lead_in(sheet.title, "strong"), _table(sheet)]
+
+
+def _table(sheet: Sheet) -> Block:
+    rows = [
+        [blocks.text(cell, "strong" if index in sheet.sums else "plain") or "" for cell in row]
+        for index, row in enumerate(sheet.rows)
+    ]
+    return blocks.table(sheet.header, rows, right=range(1, len(sheet.header)))
