@@ -28,6 +28,7 @@ OTHERS = {
     "The same, too short at 1 s": {**CASES["neighbour-below"].options, "seconds": 1.0},
     "Knocks": CASES["knocks"].options,
     "A 0/1 tach": {"tach": Tach(digital=True)},
+    "A 0/1 tach, speed wandering 1 %": {"tach": Tach(digital=True), "wander": 0.01},
     "A 0/1 tach, 17 samples a turn": CASES["coarse-tach"].options,
 }
 

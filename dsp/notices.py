@@ -17,8 +17,8 @@ from dsp.tach_marks import ONE_MARK, refuse_blades
 UNSTEADY = 0.025
 """The spread of speed, highest less lowest, that earns a warning. A wander of ±1 % does not."""
 _WEAK = 0.1
-_BEATING, _SWING = 0.15, 0.03
-"""The least neighbour that earns a warning, and the least that it must move the 1X, as shares of it."""
+_BEATING, _STAYS, _SWING = 0.15, 0.05, 0.02
+"""As shares of the 1X: a neighbour earns a warning by its size or by what stays in, if it makes any swing."""
 _JITTER_DEG = 4.0
 _NAMEPLATE_SLIP = 0.08
 """An induction motor turns up to this much slower than the round figure by which it is known."""
@@ -127,10 +127,18 @@ def beating_neighbour(average: Average, hz: float) -> Neighbour | None:
         each
         for each in average.neighbours
         if abs(each.offset_hz) < (0.15 * hz if each.beats < 2 else min(0.04 * hz, 2.0))
-        and each.amplitude > _BEATING * abs(average.vector)
-        and each.swing > max(_SWING * abs(average.vector), 2 * average.timing_u95)
+        and each.swing > 2 * average.timing_u95
+        and _matters(each, abs(average.vector))
     ]
     return max(close, key=lambda each: (not each.removed, each.swing), default=None)
+
+
+def _matters(neighbour: Neighbour, one_x: float) -> bool:
+    # What does not swing during the record stays in the average.
+    stays = 0.0 if neighbour.removed else math.sqrt(max(neighbour.amplitude**2 - neighbour.swing**2, 0))
+    return neighbour.swing > _SWING * one_x and (
+        neighbour.amplitude > _BEATING * one_x or stays > _STAYS * one_x
+    )
 
 
 def seconds_to_resolve(neighbour: Neighbour, seconds: float) -> float | None:

@@ -1,5 +1,6 @@
 """The shaft's angle against time, from tach edges that are each a little off."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,6 +28,8 @@ class Rotation:
     """An error that all edges share, in samples rms."""
     rounded: bool
     """The edges' errors come from rounding to a sample, and a plain polynomial explains all the rest."""
+    cosines: int
+    """How many it took to follow the edges, beyond a polynomial."""
 
     @property
     def revolutions(self) -> int:
@@ -57,7 +60,8 @@ class Rotation:
     def phase_variance(self, weights: Floats) -> float:
         """What the timing of the edges adds to the variance of a phase averaged over the inner marks, rad²."""
         shares = weights / weights.sum()
-        variance = self.jitter**2 * float(shares @ shares)
+        # Jitter that the cosines follow shows as noise around the 1X, and is mostly counted there.
+        variance = self.jitter**2 * float(shares @ shares) * max(1 - self.cosines / 16, 0.15)
         if self.rounded:
             # Rounding errors are a sawtooth of the true time, whose Fourier series gives their mean square.
             # They cancel as the edges slide over the samples, and do not if a turn is a whole number of them.
@@ -71,8 +75,7 @@ def follow_shaft(turns: Turns) -> Rotation:
     """Smooth the edges no further than their own scatter allows, and fill in the missed ones."""
     numbers = turns.numbers - turns.numbers[0]
     single = np.diff(turns.times)[np.diff(numbers) == 1]
-    # Third differences leave out the speed and its trend, and hold 20 times the variance of an edge.
-    variance = float(np.median(np.abs(np.diff(single, 2))) / 0.6745) ** 2 / 20 if len(single) > 8 else 0.0
+    variance = _scatter(single)
     stepped = turns.stepped and variance < 6 * _STEP_VARIANCE
     variance = _STEP_VARIANCE if stepped else variance
     times = _without_strays(numbers.astype(np.float64), turns.times, variance)
@@ -83,10 +86,10 @@ def follow_shaft(turns: Turns) -> Rotation:
         slips = int(np.sum(np.abs(single - np.median(single)) > 0.5))
         doubt = 1.0 if slips < 2 or marks is None else _PINNED
         bias = float(np.hypot(bias, doubt * _STEP_VARIANCE**0.5 / (1 + slips)))
-    smoothed = _smooth(times, variance) if marks is None else marks
+    smoothed, cosines = _smooth(times, variance) if marks is None else (marks, 0)
     # The angle is taken as even within a turn. While the speed changes, that errs by a twelfth of the bend.
     smoothed = smoothed - np.pad(np.diff(smoothed, 2), 1, mode="edge") / 12
-    return Rotation(smoothed, turns.rate, variance**0.5, bias, marks is not None and slips >= 2)
+    return Rotation(smoothed, turns.rate, variance**0.5, bias, marks is not None and slips >= 2, cosines)
 
 
 def steady_part(rotation: Rotation) -> Rotation:
@@ -103,6 +106,17 @@ def steady_part(rotation: Rotation) -> Rotation:
         return rotation
     start, stop = (end + (rotation.revolutions - len(speeds)) // 2 for end in (start, stop))
     return replace(rotation, marks=rotation.marks[start : stop + 1])
+
+
+def _scatter(periods: Floats) -> float:
+    """The variance of an edge. High differences leave out the speed's own changes, and magnify only this."""
+    # The nth difference of independent errors has C(2n, n) times their variance.
+    variances = [
+        float(np.median(np.abs(np.diff(periods, order - 1))) / 0.6745) ** 2 / math.comb(2 * order, order)
+        for order in (3, 7)
+        if len(periods) > 3 * order
+    ]
+    return min(variances, default=0.0)
 
 
 def _without_strays(numbers: Floats, times: Floats, variance: float) -> Floats:
@@ -144,7 +158,7 @@ def _through_steps(times: Floats) -> Floats | None:
     return None
 
 
-def _smooth(times: Floats, variance: float) -> Floats:
+def _smooth(times: Floats, variance: float) -> tuple[Floats, int]:
     """The simplest curve that misses the edges by no more than their scatter: a polynomial, then cosines."""
     count = len(times)
     allowed = variance * count * (1.05 + 1 / count**0.5)
@@ -153,9 +167,10 @@ def _smooth(times: Floats, variance: float) -> Floats:
         part = basis[:, :terms]
         curve = part @ np.linalg.solve(part.T @ part, part.T @ times)
         if np.sum((times - curve) ** 2) <= allowed:
-            return np.asarray(curve)
+            return np.asarray(curve), 0
     spectrum = np.fft.rfft(np.concatenate((times - curve, (times - curve)[::-1])))
     beyond = np.cumsum(np.abs(spectrum[::-1]) ** 2)[::-1] / (2 * count)
     # Half as many cosines again as just fit: a wander that is smoothed away would cost amplitude.
-    spectrum[int(1.5 * np.sum(beyond > allowed)) + 2 :] = 0
-    return np.asarray(curve + np.fft.irfft(spectrum)[:count])
+    cosines = int(1.5 * np.sum(beyond > allowed)) + 2
+    spectrum[cosines:] = 0
+    return np.asarray(curve + np.fft.irfft(spectrum)[:count]), cosines

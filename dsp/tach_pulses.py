@@ -150,7 +150,7 @@ def edge_shape(tach: Signal, at: Ints, sign: int, before: float, after: float) -
     doubt = noise * np.sqrt(1 / len(plateau) + 1 / len(floor)) / 2 / height
     # A slow edge droops while it is still rising, and so has no one height.
     droops = rise > 2 and crest[-1] < top - 0.1 * height
-    return EdgeShape(sign * (foot + top) / 2, rise, stepped, float(2 * doubt + 0.02 * droops) * rise)
+    return EdgeShape(sign * (foot + top) / 2, rise, stepped, float(1.3 * doubt + 0.02 * droops) * rise)
 
 
 def _ladder(longest: float) -> Ints:

@@ -124,7 +124,11 @@ def _track(times: list[float], start: int, period: float) -> tuple[list[int], li
         period += gain * change
         index.append(at)
         numbers.append(numbers[-1] + turns)
-    return index, numbers
+    # Pulses at the very end that all took a guess at missed turns are more likely a shaft that is stopping.
+    sure = len(numbers)
+    while sure > 3 and numbers[sure - 1] - numbers[sure - 3] > 2:
+        sure -= 1
+    return index[:sure], numbers[:sure]
 
 
 def _without_half_turns(train: Train) -> Train:

@@ -160,6 +160,12 @@ def test_no_usable_tach_is_refused_with_the_cause(tach, cause):
         find_turns(tach, RUN.rate)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_slow_turns_before_a_standstill_are_not_taken_for_missed_pulses(seed):
+    run = record(lambda t: 40 * np.sin(np.pi * t / 12) ** 2, seconds=12.0, rate=1500.0, start=seed / 8)
+    assert worst_slip(find_turns(run.pulses(0.07, share=0.92, seed=seed), run.rate), run) < 0.02
+
+
 def test_the_tach_is_told_from_vibration_with_an_impact_in_every_turn():
     knocking = 0.1 * RUN.vibration + 4 * RUN.pulses(0.03, at=0.4) + hiss(0.1)
     assert find_tach([knocking, RUN.pulses() + hiss(0.01), RUN.vibration, 0 * RUN.t], RUN.rate) == 1
