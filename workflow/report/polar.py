@@ -1,6 +1,7 @@
 """How each sensor's 1X moved from run to run."""
 
 from workflow.job import Job
+from workflow.methods import record
 from workflow.methods.results import Point
 from workflow.report import blocks
 from workflow.report.blocks import Block
@@ -14,10 +15,10 @@ _MOST_LABELLED = 8
 
 def polar_plots(job: Job) -> list[Block]:
     series: dict[Point, dict[int, complex]] = {}
-    for number, run in job.counted:
-        for sensor, value in job.readings(run).items():
+    for each in record.counted(job):
+        for sensor, value in each.readings.items():
             if isinstance(value, complex):
-                series.setdefault(Point(sensor, run.condition), {})[number] = value
+                series.setdefault(Point(sensor, each.run.condition), {})[each.number] = value
     if not series:
         return []
     largest = sorted(series, key=lambda point: -max(map(abs, series[point].values())))[:_MOST_PLOTS]

@@ -2,6 +2,7 @@
 
 from workflow import history, words
 from workflow.job import Job
+from workflow.methods import record
 from workflow.methods.results import Point
 from workflow.proposal import Proposal
 from workflow.report import blocks
@@ -16,17 +17,16 @@ _TONES: dict[str, Tone] = {"pass": "good", "marginal": "warning", "fail": "bad"}
 _MOST_NAMED = 4
 
 
-def checked(job: Job) -> bool:
-    """Whether the last run counts, and was made with a correction on the rotor."""
-    if not job.last_weights or job.runs[-1].skip:
-        return False
-    return history.stage(job, len(job.runs)) not in ("trial", "stage", "baseline")
-
-
 def after_runs(job: Job) -> dict[int, Run]:
-    """By number, the check runs with the weights that are still on."""
-    last = job.last_weights
-    return {n: run for n, run in job.counted if same(job.weights(run.weights), last)} if checked(job) else {}
+    """By number, the runs that count and had the correction that is still on."""
+    if not job.last_weights or history.stage(job, len(job.runs)) != "check":
+        return {}
+    last = record.entries(job)[-1]
+    return {each.number: each.run for each in record.counted(job) if each.set_up == last.set_up}
+
+
+def checked(job: Job) -> bool:
+    return bool(after_runs(job))
 
 
 def verdict(job: Job, proposal: Proposal | None, unsolved: str) -> list[Block]:
@@ -57,7 +57,8 @@ def _doubts(job: Job, proposal: Proposal | None) -> list[str]:
         found = [f"Run {n}: {each.message} [{each.code}]" for n, run in job.counted for each in run.warnings]
     if first := diagnosed(job):
         number, run, diagnosis = first
-        if diagnosis.warnings and run.levels:  # which say once what the run says of each sensor
+        # From a recording, the diagnosis says once what the run's own warnings say of each sensor.
+        if diagnosis.warnings and run.levels:
             own = f"Run {number}: ", "[not-unbalance]"
             found = [line for line in found if not (line.startswith(own[0]) and line.endswith(own[1]))]
         found += [f"Run {number}: {each.message} [{each.code}]" for each in diagnosis.warnings]
@@ -74,8 +75,8 @@ def _banner(job: Job, proposal: Proposal) -> Block:
     result = proposal.outcome
     fall = _fall_words(job, result)
     doubts = " Read the warnings below." * bool(_doubts(job, proposal))
-    if proposal.unsettled and result.verdict != "fail":
-        why = "The runs do not agree on one answer, so no verdict is given and nothing should be fitted yet."
+    if (unsettled := proposal.solution.unsettled) and not (checked(job) and result.verdict == "fail"):
+        why = f"{unsettled.capitalize()}, so no verdict is given and nothing should be fitted yet."
         return blocks.banner("No verdict", f"{why}{fall}{doubts}", "warning")
     if not checked(job) and result.verdict != "pass":
         found = f" {_standing(job, result)}" if result.verdict else ""
@@ -84,14 +85,15 @@ def _banner(job: Job, proposal: Proposal) -> Block:
         )
         return blocks.banner("Not verified", f"{why}{found}{doubts}", "muted")
     if result.verdict is None:
-        return blocks.banner("No verdict", f"{fall} No limit was applied.{doubts}".strip(), "muted")
+        why = "No limit was applied." if result.complete else "A limit could not be applied; see below."
+        return blocks.banner("No verdict", f"{fall} {why}{doubts}".strip(), "muted")
     return blocks.banner(
         result.verdict.upper(), f"{_standing(job, result)}{fall}{doubts}", _TONES[result.verdict]
     )
 
 
 def _standing(job: Job, result: Outcome) -> str:
-    state = f"In run {len(job.runs)}" if job.last_weights else "As found"
+    state = f"In run {max(after_runs(job), default=len(job.runs))}" if job.last_weights else "As found"
     if result.verdict == "pass":
         return f"{state}, the machine was within every limit below."
     named = [check.subject for check in result.checks if check.verdict == result.verdict]
@@ -124,14 +126,18 @@ def _way(fall: float) -> str:
 
 def _changes(job: Job, changes: tuple[Change, ...]) -> Block:
     most = max((max(each.before, each.after) for each in changes), default=0.0) or 1.0
+    # After an index test the tooling's part is taken off, and a run's own error bar and level no longer fit.
+    as_read = len({run.index for _, run in job.counted}) == 1
     rows: list[list[Cell]] = [
         [
             str(each.point),
-            uncertain(each.before, each.before_run.u95.get(each.point.sensor, 0.0)),
-            blocks.text(uncertain(each.after, each.after_run.u95.get(each.point.sensor, 0.0)), "strong"),
+            uncertain(each.before, as_read * each.before_run.u95.get(each.point.sensor, 0.0)),
+            blocks.text(
+                uncertain(each.after, as_read * each.after_run.u95.get(each.point.sensor, 0.0)), "strong"
+            ),
             blocks.text(_way(each.fall) * bool(each.before), "good" if each.fall > 0 else "bad") or "",
             blocks.bars(each.before / most, each.after / most),
-            _overall(each),
+            _overall(each) * as_read,
         ]
         for each in changes
     ]

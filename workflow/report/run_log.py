@@ -72,7 +72,7 @@ def _rows(job: Job, number: int, run: Run, across: bool) -> Iterator[list[Cell] 
     read = {name: words.run_reading(job, run, name) for name in job.sensors}
     if across:
         cells = [*start, *read.values()]
-    elif any(len(name) > 24 or "\n" in name for name in read):
+    elif any(len(name) > 24 for name in read):
         # A name that wraps would put the two columns out of step.
         cells = [*start, "", "\n".join(f"{name}: {value}" for name, value in read.items() if value)]
     else:

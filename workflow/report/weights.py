@@ -44,8 +44,8 @@ def on_rotor(job: Job, proposal: Proposal | None) -> list[Block]:
 
 def correction(proposal: Proposal) -> list[Block]:
     solution, job = proposal.solution, proposal.solution.job
-    passed = proposal.outcome.verdict == "pass" and not proposal.unsettled
-    if proposal.unsettled:
+    passed = proposal.outcome.verdict == "pass" and not solution.unsettled
+    if solution.unsettled:
         title, said = (
             "Correction: not to be fitted yet",
             "The runs leave this answer in doubt; see the warnings.",
@@ -60,7 +60,7 @@ def correction(proposal: Proposal) -> list[Block]:
         said += " The total is for the rotor as found, with none of this job's weights on it."
         if _has_trim(solution):
             said += f" What is left to add is the same correction, if all the weights of run {len(job.runs)} stay on."
-    drawn = not (passed or proposal.unsettled or checked(job))
+    drawn = not (passed or solution.unsettled or checked(job))
     body = [blocks.lead_in(said.strip()) if said else {}, _totals(solution), *_dangers(solution)]
     if drawn:
         view = f"The total, on the rotor as found. {view_words(job)}"
@@ -69,7 +69,7 @@ def correction(proposal: Proposal) -> list[Block]:
             blocks.cards((_card(solution, each) for each in solution.corrections), 2),
         ]
     body += [*_pieces(proposal), *_leaner(proposal), *_predicted(proposal)]
-    if not (passed or proposal.unsettled):
+    if not (passed or solution.unsettled):
         body.append(blocks.text(words.LOCK_OUT, "strong"))
     return blocks.section(title, body)
 

@@ -11,14 +11,14 @@ from workflow import words
 from workflow.construction import Construction, construction
 from workflow.errors import JobError
 from workflow.job import Job
-from workflow.methods import amplitudes, influence, method_of, modal
+from workflow.methods import amplitudes, method_of, modal, record
+from workflow.methods.hard_bearing import index_against_rotation
 from workflow.report import blocks
 from workflow.report.blocks import Block
 from workflow.report.figure import GREY, HAIRLINE, INK, SERIES, WHITE, Dial, Figure, Pen, swatch
 from workflow.report.rotor import counts_clockwise, view_words
 from workflow.solution import Solution
-from workflow.spelling import degrees, figures
-from workflow.weights import same
+from workflow.spelling import degrees, figures, listed
 
 
 def workings(job: Job, solution: Solution | None) -> list[Block]:
@@ -112,16 +112,17 @@ def _modal_sets(job: Job) -> list[Block]:
 
 
 def _index_test(job: Job) -> list[Block]:
-    runs = influence.phase_runs(job)
-    tested = [(n, run) for n, run in runs if same(job.weights(run.weights), job.weights(runs[0][1].weights))]
-    if len({run.index for _, run in tested}) < 2 or any(
-        len(run.readings) < len(job.sensors) for _, run in tested
-    ):
+    runs = [each for each in record.phased(job) if len(each.phased) == len(job.sensors)]
+    groups = (
+        [each for each in runs if each.set_up == set_up] for set_up in dict.fromkeys(e.set_up for e in runs)
+    )
+    tested = next((group for group in groups if len({each.run.index for each in group}) > 1), None)
+    if tested is None:
         return []
     parts = hard_bearing.index_test(
-        [run.index for _, run in tested],
-        [list(job.readings(run).values()) for _, run in tested],
-        [[run.u95.get(name, 0.0) for name in job.sensors] for _, run in tested],
+        [index_against_rotation(job, each.run.index) for each in tested],
+        [list(each.phased.values()) for each in tested],
+        [[each.run.u95.get(name, 0.0) for name in job.sensors] for each in tested],
         job.solve.repeatability,
     )
     rows = [
@@ -133,9 +134,9 @@ def _index_test(job: Job) -> list[Block]:
         for n, name in enumerate(job.sensors)
     ]
     said = (
-        f"The rotor was read at {len({run.index for _, run in tested})} angles on its tooling. What turned with it "
-        "is its own; the rest is the tooling's. The correction and the residual unbalance leave the tooling out, "
-        "but the readings, before and after, still hold it."
+        f"In runs {listed([str(each.number) for each in tested])} the rotor was turned on its tooling. What turned "
+        "with it is its own, and the rest is the tooling's. That is left out of before and after, the correction "
+        "and the verdict; the runs, the polar plots and the spectra still hold it."
     )
     return blocks.section(
         "Index test", [blocks.lead_in(said), blocks.table(["Sensor", "Rotor", "Tooling"], rows)]
