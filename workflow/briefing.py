@@ -15,13 +15,17 @@ _MOST_POINTS = 4
 
 def orders(fitting: Fitting, off: Collection[str], plan: Plan, *, mass_known: bool = True) -> Iterator[Line]:
     job = fitting.job
+    if fitting.solution and fitting.run.purpose == "check" and (doubt := fitting.solution.unsettled):
+        yield Line(
+            f"This correction is not to be trusted: {doubt}. Go back and settle that first.", "warning"
+        )
     yield from (Line(text, "strong") for text in fitting.undoing(off))
     if not mass_known:
-        for plane, pieces in plan.add.items():
-            yield Line(
-                f"{plane}: add a trial weight at {degrees(pieces[0].angle_deg)}, {words.counting(job)}.",
-                "strong",
-            )
+        for plane, vector in zip(job.planes, job.vectors(plan.add), strict=True):
+            if plane in plan.add:
+                share = f" ({figures(abs(vector))} parts)" * (len(plan.add) > 1)
+                place = f"{degrees(job.weight(vector).angle_deg)}, {words.counting(job)}"
+                yield Line(f"{plane}: add a trial weight{share} at {place}.", "strong")
         yield from (Line(fitting.why), Line("Press Enter to type its mass."))
         return
     yield from (Line(text, "strong") for text in fitting.adding(plan.add))
@@ -38,7 +42,7 @@ def orders(fitting: Fitting, off: Collection[str], plan: Plan, *, mass_known: bo
 def outlook(fitting: Fitting, off: Collection[str], add: Weights) -> Iterator[Line]:
     """The vibration to expect with these weights, and their pull."""
     job = fitting.job
-    if fitting.solution:
+    if fitting.solution and not fitting.solution.unsettled:
         predicted = fitting.solution.predict(job.vectors(fitting.result(off, add)))
         if many := len(predicted) > _MOST_POINTS:
             predicted = (max(predicted, key=lambda each: each.amplitude + each.u95),)
@@ -68,4 +72,6 @@ def details(fitting: Fitting) -> list[Line]:
 def _totals(solution: Solution) -> Iterator[str]:
     unit = solution.job.conventions.mass
     for each in solution.corrections:
-        yield f"{each.plane} {uncertain(each.total.mass, each.u95)} {unit} at {degrees(each.total.angle_deg)}"
+        mass = f"{uncertain(each.total.mass, each.u95)} {unit} at {degrees(each.total.angle_deg)}"
+        other = f", or {words.weight(solution.job, each.mirror)}" if each.mirror else ""
+        yield f"{each.plane} {mass if each.total.mass or each.u95 else 'nothing'}{other}"

@@ -22,6 +22,8 @@ class Construction:
 
 def construction(job: Job, condition: str | None = None) -> Construction | None:
     """At a condition; by default that of the last run. None until the rotor has been read as found."""
+    if not job.runs:
+        return None
     condition = job.runs[-1].condition if condition is None else condition
     try:
         series = next(each for each in series_of(job) if each.condition == condition)
@@ -29,10 +31,7 @@ def construction(job: Job, condition: str | None = None) -> Construction | None:
         return None
     if not series.sensors or 0 not in series.weights:
         return None
-    read = [
-        (w, abs(job.readings(run)[series.sensors[0]]))
-        for w, run in zip(series.weights, series.runs, strict=True)
-    ]
+    read = [(w, series.amplitudes(run)[0]) for w, run in zip(series.weights, series.runs, strict=True)]
     as_found = float(np.mean([amplitude for weight, amplitude in read if not weight]))
     mass = next((abs(weight) for weight, _ in read if weight), 0.0)
     trials = [

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 from daq.backends import find_devices, open_source
 from daq.channel import SensorKind
-from daq.rig import Rig
+from daq.rig import Nameplate, Rig
 from workflow import capture, choosing, procedure, runs, sweep, words
 from workflow.checking import edit, make_job, require_known
 from workflow.errors import JobError
 from workflow.fitting import Fitting
 from workflow.folder import JobStore
 from workflow.job import FORCE, Job
-from workflow.practice import MISTAKES
-from workflow.review import Line, findings
+from workflow.practice import BLADES, MISTAKES
+from workflow.review import Choice, Findings, Line, findings
 from workflow.sensors import kind_of, sensor_of
 
 _MOST_RUNS = 24
@@ -43,6 +43,8 @@ def demo_job(machine: str = "fan", mistake: str | None = None) -> Job:
     with open_source(spec) as source:
         assert isinstance(source, Rig)
         plate, inputs = source.nameplate, {channel.name: channel for channel in source.channels}
+    if mistake is not None:
+        _require_possible(mistake, plate)
     kinds = {channel.kind for channel in inputs.values()}
     unit = FORCE if SensorKind.FORCE in kinds else "um pk-pk" if SensorKind.PROXIMITY in kinds else "mm/s rms"
     layout = {"static-couple": "overhung", "modal": "flexible"}.get(plate.method, "between-bearings")
@@ -67,7 +69,7 @@ def demo_job(machine: str = "fan", mistake: str | None = None) -> Job:
                 plane.name: {
                     "radius": f"{plane.radius_mm:g} mm",
                     "z": f"{plane.z_mm:g} mm",
-                    "positions": plane.positions,
+                    "positions": plane.positions or (BLADES if mistake == "wrong-blade" else None),
                 }
                 for plane in plate.planes
             },
@@ -85,7 +87,7 @@ def demo_job(machine: str = "fan", mistake: str | None = None) -> Job:
 
 
 def play(store: JobStore) -> Iterator[Told]:
-    """Follow the procedure to its end, always taking the advice."""
+    """Follow the procedure to its end."""
     while len((job := store.job).runs) < _MOST_RUNS:
         match procedure.next_step(job):
             case procedure.SetUp():
@@ -93,7 +95,7 @@ def play(store: JobStore) -> Iterator[Told]:
             case Fitting() as fitting:
                 plan = fitting.plan(fitting.off, fitting.ways[0])
                 store.save(procedure.with_next(job, fitting.confirm(fitting.off, plan.add)))
-                lines = [*fitting.undoing(fitting.off), *fitting.adding(plan.add)]
+                lines = [*fitting.undoing(fitting.off), *fitting.adding(plan.add), *plan.notes]
                 yield Told("At the rotor", tuple(map(Line, [words.LOCK_OUT, *lines])))
             case procedure.Measure(planned):
                 controls, path = capture.Controls(), store.new_recording()
@@ -107,7 +109,7 @@ def play(store: JobStore) -> Iterator[Told]:
                 read = [
                     Line(f"{name}: {words.run_reading(job, run, name, unit=True)}") for name in run.readings
                 ]
-                choice = next(each for each in found.choices if each.action != "repeat")
+                choice = taken(found)
                 store.save(choice.job)
                 yield Told(
                     f"{found.title}, {run.rpm:.0f} rpm", (*read, *found.lines, Line(f"→ {choice.label}"))
@@ -117,6 +119,26 @@ def play(store: JobStore) -> Iterator[Told]:
             case procedure.Finished():
                 return
     store.save(procedure.finishing(store.job))
+
+
+def taken(found: Findings) -> Choice:
+    """The advice, less any that would end the demo with no answer to show, or repeat a fault for ever."""
+    passed_over = ("repeat",) if found.solution else ("repeat", "again", "finish")
+    return next(each for each in found.choices if each.action not in passed_over)
+
+
+def _require_possible(mistake: str, plate: Nameplate) -> None:
+    if not plate.tach:
+        reason = "it takes phase to tell one mistake from another"
+    elif plate.method == "modal":
+        reason = "its weights go on in sets"
+    elif mistake == "planes-swapped" and len(plate.planes) == 1:
+        reason = "it has one plane"
+    elif mistake == "trial-left-on" and plate.method == "hard-bearing":
+        reason = "it needs no trial weight"
+    else:
+        return
+    raise JobError(f"'{mistake}' cannot be practised on '{plate.title}': {reason}. Use the fan.")
 
 
 def _take_runout(store: JobStore) -> None:

@@ -1,11 +1,16 @@
 """The runs of a job as a story: what each was for, and how many starts they took."""
 
+import numpy as np
+
 from balance.errors import BalanceError
+from balance.steps import steps
 from workflow.errors import JobError
 from workflow.job import Job
-from workflow.methods import WAYS, influence, method_of
+from workflow.methods import WAYS, WITHOUT_PHASE, method_of, record
+from workflow.methods.record import Entry, SetUp
+from workflow.once import once_a_job
 from workflow.schema import Progress, Purpose
-from workflow.weights import Weights, minus, plus, same
+from workflow.weights import Weights, minus, plus
 
 
 def up_to(job: Job, number: int) -> Job:
@@ -15,51 +20,100 @@ def up_to(job: Job, number: int) -> Job:
 
 def purpose(job: Job, number: int) -> Purpose:
     """As recorded, or for a run that was written by hand, as the runs before it suggest."""
-    run, before = job.runs[number - 1], up_to(job, number - 1)
-    if run.purpose:
-        return run.purpose
-    earlier = [other for _, other in before.counted if other.condition == run.condition]
-    if not earlier:
-        return "trial" if run.weights and before.counted else "baseline"
-    if twins := [other for other in earlier if same(job.weights(other.weights), job.weights(run.weights))]:
-        return "repeat" if any(other.index == run.index for other in twins) else "index"
-    try:
-        method = method_of(job)
-        solvable = influence.ready(before) if method == "influence" else WAYS[method].wanted(before) is None
-    except (JobError, BalanceError):
-        solvable = False
-    return "check" if solvable else "trial"
+    return _story(job)[number - 1][0]
 
 
 def stage(job: Job, number: int) -> Purpose:
-    """The purpose of the first run that had this run's weights: a repeated check run is still a check."""
-    weights = job.weights(job.runs[number - 1].weights)
-    first = next(n for n, run in enumerate(job.runs, 1) if same(job.weights(run.weights), weights))
-    return purpose(job, first)
+    """The purpose, but a repeat or an index run has that of the run it repeats: it is still a check, say."""
+    return _story(job)[number - 1][1]
 
 
 def trial_pieces(job: Job) -> Weights:
     """The pieces on the rotor that went on for a trial, since the last correction."""
     added: Weights = {}
     before: Weights = {}
-    for number, run in enumerate(job.runs, 1):
-        weights = job.weights(run.weights)
-        if not same(weights, before):
-            added = plus(added, minus(weights, before)) if stage(job, number) == "trial" else {}
-        before = weights
-    return minus(before, minus(before, added))
+    for each in record.entries(job):
+        still_on = minus(added, minus(added, each.pieces))
+        added = plus(still_on, minus(each.pieces, before)) if stage(job, each.number) == "trial" else {}
+        before = each.pieces
+    return added
 
 
 def starts(job: Job) -> int:
     """Runs in a row at different speeds, with the rotor untouched, share one start."""
-    count, read = 0, set[str]()
-    for before, run in zip((None, *job.runs), job.runs, strict=False):
-        untouched = (
-            before
-            and same(job.weights(before.weights), job.weights(run.weights))
-            and before.index == run.index
-        )
-        if not untouched or run.condition in read or job.condition(run.condition).pivot:
+    count, read, before = 0, set[str](), None
+    for each in record.entries(job):
+        rotor, condition = (each.set_up, each.run.index), each.run.condition
+        pivoted = job.condition(condition).pivot or method_of(job) == "cradle"
+        if rotor != before or condition in read or pivoted:
             count, read = count + 1, set()
-        read.add(run.condition)
+        read.add(condition)
+        before = rotor
     return count
+
+
+@once_a_job
+def _story(job: Job) -> list[tuple[Purpose, Purpose]]:
+    """The purpose and the stage of each run."""
+    story: list[tuple[Purpose, Purpose]] = []
+    stages: dict[SetUp, Purpose] = {}
+    indices: dict[tuple[SetUp, str], set[float]] = {}
+    for each in record.entries(job):
+        run, place = each.run, (each.set_up, each.run.condition)
+        if run.purpose:
+            own = run.purpose
+        elif place in indices:
+            own = "repeat" if run.index in indices[place] else "index"
+        else:
+            own = stages.get(each.set_up) or _first_seen(job, each, story)
+        if own not in ("repeat", "index"):
+            stages[each.set_up] = own
+        elif each.set_up not in stages:
+            stages[each.set_up] = _first_seen(job, each, story)
+        if not run.skip:
+            indices.setdefault(place, set()).add(run.index)
+        story.append((own, stages[each.set_up]))
+    return story
+
+
+def _first_seen(job: Job, entry: Entry, story: list[tuple[Purpose, Purpose]]) -> Purpose:
+    """For weights that no earlier run had."""
+    earlier = [each for each in record.counted(job) if each.number < entry.number]
+    if not entry.pieces or not earlier:
+        return "baseline"
+    tried = [each for each in earlier if story[each.number - 1][1] == "trial"]
+    if _trial_again(entry, earlier[0], tried):
+        return "trial"
+    try:
+        checked = any(stage == "check" for _, stage in story)
+        return "check" if _predictable(job, entry, earlier, checked) else "trial"
+    except (JobError, BalanceError):
+        return "trial"
+
+
+def _trial_again(entry: Entry, first: Entry, tried: list[Entry]) -> bool:
+    """A trial mass that was only moved, and did not happen to take most of the vibration away."""
+    masses = {piece.mass for each in tried for pieces in each.pieces.values() for piece in pieces}
+    if any(piece.mass not in masses for pieces in entry.pieces.values() for piece in pieces):
+        return False
+    now, found = (max(map(abs, each.readings.values()), default=0.0) for each in (entry, first))
+    return now > found / 3
+
+
+def _predictable(job: Job, entry: Entry, earlier: list[Entry], checked: bool) -> bool:
+    method = method_of(job)
+    if method == "hard-bearing":
+        return True
+    if method in WITHOUT_PHASE:
+        return len({each.set_up for each in earlier if each.run.condition == entry.run.condition}) >= 4
+    if method == "modal":
+        return checked or WAYS[method].wanted(up_to(job, entry.number - 1)) is None
+    return checked if entry.run.skip or not entry.phased else entry.number in _foreseen(job)
+
+
+@once_a_job
+def _foreseen(job: Job) -> frozenset[int]:
+    """The runs that those before them predict."""
+    runs = record.plane_table(job)
+    numbers = np.array(runs.numbers)
+    return frozenset(n for step in steps(runs) if step.is_check for n in numbers[step.rows].tolist())

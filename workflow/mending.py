@@ -45,21 +45,24 @@ def _pieces(job: Job, plane: str, vector: complex, options: Iterator[Pieces], sc
     for pieces in options:
         if abs(sum(job.vector(plane, piece) for piece in pieces) - vector) <= 1e-4 * scale:
             return pieces
-    return (job.weight(vector),)
+    exact = job.weight(vector)
+    return (Weight(float(f"{exact.mass:.4g}"), round(exact.angle_deg, 1) % 360),)
 
 
 def _ways(job: Job, plane: str, told: Weights, recorded: list[Weights], carried: Weights) -> Iterator[Pieces]:
     yield from (told.get(plane, ()), carried.get(plane, ()), ())
-    yield from ((*told.get(plane, ()), *earlier.get(plane, ())) for earlier in recorded)
+    now = {plane: told.get(plane, ())}
+    for earlier in reversed(recorded):
+        yield plus(now, minus(earlier, now)).get(plane, ())
+        yield minus(now, earlier).get(plane, ())
+        yield plus(now, earlier).get(plane, ())
     added = minus(told, recorded[-1])
     kept = minus(carried, added).get(plane, ())
-    step = 360 / (len(job.positions_deg(plane)) or 1)
     for base, moved in ((kept, added), ((), told)):
         yield from ((*base, *pieces) for pieces in moved.values())
         pieces = moved.get(plane, ())
         yield (*base, *(replace(piece, mass=-piece.mass) for piece in pieces))
-        for sign, turn in ((-1, 0), (1, step), (1, -step)):
-            yield (
-                *base,
-                *(replace(piece, angle_deg=(sign * piece.angle_deg + turn) % 360) for piece in pieces),
-            )
+        yield (*base, *(replace(piece, angle_deg=-piece.angle_deg % 360) for piece in pieces))
+        for by in (1, -1):
+            yield (*base, *(practice.next_blade(job, plane, piece, by) for piece in pieces))
+    yield kept

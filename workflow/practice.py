@@ -7,6 +7,7 @@ from dataclasses import replace
 from daq.rig import RigWeight, Start
 from workflow.checking import edit
 from workflow.job import Job
+from workflow.methods.hard_bearing import index_against_rotation
 from workflow.schema import Planned
 from workflow.weights import Weight, Weights, as_typed, minus, plus
 
@@ -17,7 +18,7 @@ MISTAKES = {
     "wrong-blade": "miss by one blade",
     "metal-removed": "remove metal instead of adding it",
 }
-_BLADES = 12
+BLADES = 12
 
 
 def simulated(job: Job) -> bool:
@@ -38,7 +39,7 @@ def start_for(job: Job, run: Planned) -> Start:
         number=len(job.runs) + 1,
         rpm=job.condition(run.condition).rpm,
         pivot=list(job.planes).index(pivot) if pivot else None,
-        index_deg=run.index,
+        index_deg=index_against_rotation(job, run.index),
     )
 
 
@@ -58,6 +59,14 @@ def after_mend(job: Job, mended: Job) -> Job:
     dust = 1e-3 * max(abs(really_on))
     left = {plane: (mended.weight(v),) for plane, v in zip(job.planes, beyond, strict=True) if abs(v) > dust}
     return edit(mended, {("practice", "unrecorded"): as_typed(left)})
+
+
+def next_blade(job: Job, plane: str, piece: Weight, by: int) -> Weight:
+    """The piece one position further on, or back, as the job counts."""
+    angles = sorted(job.positions_deg(plane)) or [360 * step / BLADES for step in range(BLADES)]
+    own = min(angles, key=lambda angle: abs((angle - piece.angle_deg + 180) % 360 - 180))
+    other = angles[(angles.index(own) + by) % len(angles)]
+    return replace(piece, angle_deg=(piece.angle_deg + other - own) % 360)
 
 
 def _slips(job: Job, run: Planned) -> bool:
@@ -88,9 +97,7 @@ def _slipped(job: Job, plane: str, piece: Weight) -> Weight:
         case "angles-mirrored":
             return replace(piece, angle_deg=-piece.angle_deg % 360)
         case "wrong-blade":
-            return replace(
-                piece, angle_deg=(piece.angle_deg + 360 / (len(job.positions_deg(plane)) or _BLADES)) % 360
-            )
+            return next_blade(job, plane, piece, 1)
         case "metal-removed":
             return replace(piece, mass=-piece.mass)
     return piece

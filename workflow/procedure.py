@@ -1,19 +1,24 @@
-"""The one procedure: a job in, its next step out. The wizard and the automatic demo both follow it."""
+"""The one procedure: a job in, its next step out. The wizard and the automatic demo both follow it.
 
-from dataclasses import dataclass
+`progress.next` is the run that is due. One with no purpose was called off after its weights had been ordered:
+it stays until the rotor has been looked at, because nobody knows whether they went on.
+"""
+
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from balance.errors import BalanceError
-from workflow import history, practice
+from workflow import history, pieces, practice
 from workflow.checking import Place, edit
 from workflow.errors import JobError
-from workflow.fitting import Fitting, as_fitted
+from workflow.fitting import Fitting, ways
 from workflow.job import Job, Vectors
-from workflow.methods import WAYS, influence, method_of
+from workflow.methods import WAYS, WITHOUT_PHASE, method_of, record, trials
 from workflow.methods.results import Wanted
+from workflow.once import once_a_job
 from workflow.schema import MAX_RUNS, Next, Run
 from workflow.solution import Solution, solve
-from workflow.weights import Weights, as_typed, minus, same
+from workflow.weights import Weights, as_typed, minus, plus, same
 
 
 @dataclass(frozen=True)
@@ -58,45 +63,86 @@ def next_step(job: Job) -> Step:
         return Finished()
     if job.acquisition.source and not job.runs and not progress.signals_checked:
         return SetUp("signals")
-    if len(job.runs) >= MAX_RUNS:
-        return Stuck(f"A job holds up to {MAX_RUNS} runs. Finish this one, and start another.")
-    if progress.next:
-        return Measure(progress.next) if progress.next.fitted else refit(job, progress.next)
+    if due := _due(job):
+        return Measure(due) if due.fitted else refit(job, due)
     if progress.reviewed < len(job.runs):
         return Review(len(job.runs))
+    if len(job.runs) >= MAX_RUNS:
+        return Stuck(f"A job holds up to {MAX_RUNS} runs. Finish this one, and start another.")
     try:
-        wanted = WAYS[method_of(job)].wanted(job)
-        return _towards(job, wanted) if wanted else correction(job)
+        run = wanted(job)
+        return _towards(job, run) if run else correction(job)
     except (JobError, BalanceError) as error:
         return Stuck(str(error))
+
+
+@once_a_job
+def wanted(job: Job) -> Wanted | None:
+    """The run that the method needs before it can give, or trim, a correction. Raises JobError."""
+    try:
+        run = WAYS[method_of(job)].wanted(job)
+    except BalanceError as error:
+        raise JobError(str(error)) from None
+    if run and run.purpose == "repeat":
+        return replace(run, purpose=history.stage(job, len(job.runs)))
+    return run
 
 
 def correction(job: Job) -> Fitting:
     """Raises JobError if the job cannot be solved yet."""
     solution = solve(job)
-    trials = history.trial_pieces(job)
-    trimming = bool(job.last_weights) and not trials
     run = Next(purpose="check", condition=job.condition_names[0], index=job.runs[-1].index)
-    if trimming:
-        # Metal that was removed cannot be put back.
-        added = {plane: tuple(p for p in pieces if p.mass > 0) for plane, pieces in job.last_weights.items()}
-        removable = {plane: pieces for plane, pieces in added.items() if pieces}
+    if history.stage(job, len(job.runs)) == "check":
         why = "The trim learns from every run so far. Take the weights off to combine them with it."
-        return Fitting(job, run, why, removable, frozenset(), total=solution.answer.masses, solution=solution)
-    why = "This is the correction. A check run will then show what is left."
-    return Fitting(job, run, why, trials, _off(job, trials), total=solution.answer.masses, solution=solution)
+        removable = pieces.added(job.last_weights)
+        off = frozenset(removable.keys() & job.solve.leave_out)
+    else:
+        why = "This is the correction. A check run will then show what is left."
+        removable, off = _trials_off(job)
+    return Fitting(
+        job, run, why, removable, off, total=solution.answer.masses, solution=solution, unsure=unsure(job)
+    )
 
 
 def solved(job: Job) -> Solution | None:
     """Only once the method has all its runs: rounding can make half a job look solvable."""
     try:
-        return None if WAYS[method_of(job)].wanted(job) else solve(job)
-    except (JobError, BalanceError):
+        run = wanted(job)
+        return None if run and run.purpose != "check" else solve(job)
+    except JobError:
         return None
+
+
+def unsure(job: Job) -> bool:
+    """Whether the rotor may have been touched since the last run."""
+    due = job.progress.next
+    if not due:
+        return False
+    turned = bool(job.runs) and due.index != job.runs[-1].index
+    return not due.purpose or turned or not same(job.weights(due.weights), job.last_weights)
+
+
+def stays_on(job: Job, number: int) -> bool:
+    """Whether the trial weight of a run is better left on, the machine being smoother with it."""
+    entry = record.entries(job)[number - 1]
+    unwanted = (
+        method_of(job) in WITHOUT_PHASE
+        or ways(job)[0] == "drill"
+        or entry.pieces.keys() & job.solve.leave_out
+        or job.practice.mistake == "trial-left-on"
+        or any(
+            abs(vector) > (job.mass(plane.max_mass) or abs(vector))
+            for plane, vector in zip(job.planes.values(), entry.weights, strict=True)
+        )
+    )
+    judged = None if unwanted or history.stage(job, number) != "trial" else trials.judge(job, number)
+    return bool(judged and judged.result.leave_on)
 
 
 def with_next(job: Job, run: Next | None) -> Job:
     """The job with this run due, or with none. Whatever went before counts as seen."""
+    if run is None and job.progress.next and unsure(job):
+        run = Next(weights=job.progress.next.weights, fitted=False)
     changes: dict[Place, object] = {
         ("progress", "next"): run,
         ("progress", "reviewed"): len(job.runs),
@@ -123,25 +169,24 @@ def repeating(job: Job, number: int, *, replace: bool) -> Job:
         weights=old.weights,
         replaces=number if replace else None,
     )
-    untouched = same(job.weights(old.weights), job.last_weights) and not refit(job, run).preparing()
+    untouched = (
+        same(job.weights(old.weights), job.last_weights)
+        and not unsure(job)
+        and not Fitting(job, run, "", {}, frozenset()).preparing()
+    )
     return with_next(job, run.model_copy(update={"fitted": untouched}))
 
 
 def trying(job: Job, weights: Vectors, condition: str) -> Job:
-    """The job with a trial run due that has these weights on."""
-    pieces = pieces_for(job, weights)
-    return with_next(job, Next(purpose="trial", condition=condition, weights=as_typed(pieces), fitted=False))
-
-
-def pieces_for(job: Job, weights: Vectors) -> Weights:
-    """One weight a plane, or the pieces of an earlier run where they make the same."""
-    known = [job.weights(run.weights) for run in reversed(job.runs)]
-    found = {}
-    for column, (plane, vector) in enumerate(zip(job.planes, weights, strict=True)):
-        if abs(vector) > 1e-4 * max(abs(weights)):
-            twins = (on[plane] for on in known if abs(job.vectors(on)[column] - vector) < 1e-4 * abs(vector))
-            found[plane] = next(twins, (as_fitted(job, plane, vector),))
-    return found
+    """The job with a run due that has these weights on: a trial, or a repeat if an earlier run had them."""
+    removed = minus(job.last_weights, pieces.added(job.last_weights))
+    for each in reversed(record.counted(job, condition)):
+        if abs(each.weights - weights).max() <= 1e-4 * abs(weights).max() and not minus(removed, each.pieces):
+            return repeating(job, each.number, replace=False)
+    chosen = plus(removed, pieces.for_trial(job, weights - job.vectors(removed)))
+    index = job.runs[-1].index if job.runs else 0.0
+    run = Next(purpose="trial", condition=condition, index=index, weights=as_typed(chosen), fitted=False)
+    return with_next(job, run)
 
 
 def leaving_out(job: Job, number: int, skip: bool = True) -> Job:
@@ -154,53 +199,64 @@ def finishing(job: Job) -> Job:
 
 def stepping_back(job: Job) -> Job | None:
     """The job one step earlier. None where that would undo a run or the set-up, which is never done unasked."""
-    step, due = next_step(job), job.progress.next
-    if isinstance(step, Measure) and due and not same(job.weights(due.weights), job.last_weights):
-        return with_next(job, due.model_copy(update={"fitted": False}))
-    if due and due.purpose == "check" and not due.fitted and not due.replaces:
-        return with_next(job, None)
+    step, due = next_step(job), _due(job)
     if isinstance(step, SetUp | Review):
         return None
-    if not job.runs:
-        return (
-            edit(job, {("progress",): None})
-            if job.acquisition.source and job.progress.signals_checked
-            else None
-        )
-    return edit(with_next(job, None), {("progress", "reviewed"): len(job.runs) - 1})
-
-
-def _towards(job: Job, wanted: Wanted) -> Fitting | Measure:
-    run = Next(purpose=wanted.purpose, condition=wanted.condition, index=wanted.index_deg)
-    on, trials = job.last_weights, history.trial_pieces(job)
-    if wanted.trial is not None:
-        off = _off(job, trials)
-        return Fitting(job, run, wanted.why, trials, off, pieces_for(job, wanted.trial), wanted.mass_known)
-    if wanted.total is not None and wanted.total.any():
-        return Fitting(job, run, wanted.why, trials, _off(job, trials), total=wanted.total)
-    if wanted.total is not None and on:
-        return Fitting(job, run, wanted.why, on, frozenset(on))
-    if (untouched := Fitting(job, run, wanted.why, {}, frozenset())).preparing():
-        return untouched
-    return Measure(run.model_copy(update={"weights": as_typed(on)}))
+    if due and due.fitted and unsure(job):
+        return with_next(job, due.model_copy(update={"fitted": False}))
+    if due and due.purpose in ("check", "stage") and not due.fitted and not due.replaces:
+        return with_next(job, None)
+    if job.runs:
+        return edit(with_next(job, None), {("progress", "reviewed"): len(job.runs) - 1})
+    if job.progress.finished or (job.acquisition.source and job.progress.signals_checked):
+        return edit(with_next(job, None), {("progress", "signals_checked"): None})
+    return None
 
 
 def refit(job: Job, run: Next) -> Fitting:
     """To a run whose weights are already chosen."""
     chosen = job.weights(run.weights)
     extra = minus(job.last_weights, chosen)
-    why = "The rotor must carry these weights for the next run."
-    solution = solved(job)
-    return Fitting(job, run, why, extra, frozenset(extra), minus(chosen, job.last_weights), solution=solution)
+    why = "The rotor must carry these weights for the next run, and no others."
+    missing = minus(chosen, job.last_weights)
+    fitting = Fitting(job, run, why, extra, frozenset(extra), missing, solution=solved(job))
+    # With nothing to do, the rotor was only sent back here because it may have been touched.
+    return replace(fitting, unsure=not (extra or missing or fitting.preparing()))
 
 
-def _off(job: Job, trials: Weights) -> frozenset[str]:
-    """The planes whose trial weight is better off: all but those of a trial that made the machine smoother."""
-    smoother: set[str] = set()
-    if method_of(job) not in ("four-run", "cradle") and job.practice.mistake != "trial-left-on":
-        for number, run in job.counted:
-            result = history.stage(job, number) == "trial" and influence.trial_result(job, number)
-            if result and result.leave_on and not minus(job.weights(run.weights), job.last_weights):
-                smoother |= job.weights(run.weights).keys()
-    added = (plane for plane, pieces in trials.items() if all(piece.mass > 0 for piece in pieces))
-    return frozenset(added) - (smoother - set(job.solve.leave_out))
+def _due(job: Job) -> Next | None:
+    due = job.progress.next
+    return due if due and due.purpose and len(job.runs) < MAX_RUNS else None
+
+
+def _towards(job: Job, run: Wanted) -> Fitting | Measure:
+    due = Next(purpose=run.purpose, condition=run.condition, index=run.index_deg)
+    on = job.last_weights
+    untouched = Fitting(job, due, run.why, {}, frozenset(), unsure=unsure(job))
+    if run.trial is not None:
+        removable, off = _trials_off(job)
+        trial = pieces.for_trial(job, run.trial)
+        return replace(untouched, removable=removable, off=off, trial=trial, mass_known=run.mass_known)
+    if run.total is not None and run.total.any():
+        removable, off = _trials_off(job)
+        return replace(untouched, removable=removable, off=off, total=run.total)
+    if run.total is not None and on:
+        return replace(untouched, removable=on, off=frozenset(on))
+    return untouched if untouched.preparing() else Measure(due.model_copy(update={"weights": as_typed(on)}))
+
+
+def _trials_off(job: Job) -> tuple[Weights, frozenset[str]]:
+    """The trial pieces to decide on, and the planes in which they come off.
+
+    Those of the last trial that made the machine smoother stay. In a plane that holds both kinds, only the
+    others are in question.
+    """
+    tried, on = pieces.added(history.trial_pieces(job)), job.last_weights
+    if method_of(job) in WITHOUT_PHASE:
+        # Each of the four runs starts from the rotor as found.
+        tried = pieces.added(on)
+    within = {each.set_up: each for each in record.counted(job) if not minus(each.pieces, on)}
+    smoother = (each for each in sorted(within.values(), key=lambda each: -len(each.set_up)))
+    kept = next((each.pieces for each in smoother if stays_on(job, each.number)), {})
+    going = minus(tried, kept)
+    return {**tried, **going}, frozenset(going)

@@ -1,6 +1,7 @@
 """A job's corrections, in its own units and conventions, with every warning that bears on them."""
 
 import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +11,12 @@ from balance.errors import BalanceError
 from balance.static_couple import decompose
 from dsp.bode import near_critical
 from workflow import calibration
+from workflow.diagnosis import diagnosis
 from workflow.errors import JobError
 from workflow.job import Job, Vectors
-from workflow.methods import WAYS, method_of
+from workflow.methods import WAYS, influence, method_of, record
 from workflow.methods.results import Answer, Point
+from workflow.once import once_a_job
 from workflow.schema import Method, Warned
 from workflow.spelling import figures, listed
 from workflow.weights import Weight
@@ -58,6 +61,15 @@ class Solution:
             for plane, total, add, u95 in zip(job.planes, answer.masses, adds, answer.u95, strict=True)
         )
 
+    @property
+    def unsettled(self) -> str:
+        """Why nothing should be fitted yet; empty if the runs agree on one answer."""
+        if self.answer.mends:
+            return "the record has a mistake that is not mended"
+        if any(each.code == "not-repeatable" for each in self.warnings):
+            return "the runs disagree with each other"
+        return "two mirror answers fit the runs" if any(each.mirror for each in self.corrections) else ""
+
     @cached_property
     def predicted(self) -> tuple[Prediction, ...]:
         return self.predict(self.answer.masses)
@@ -96,10 +108,12 @@ class Solution:
                 for each in self.corrections
             ],
             "predicted": [prediction_json(each) for each in self.predicted],
+            "unsettled": bool(self.unsettled),
             "warnings": [dict(warning) for warning in self.warnings],
         }
 
 
+@once_a_job
 def solve(job: Job) -> Solution:
     """From the readings in the job. Raises JobError, with the reason, if it cannot be solved yet."""
     for table, example in ("planes", "[planes.P1]"), ("sensors", "[sensors.S1]"):
@@ -114,14 +128,14 @@ def solve(job: Job) -> Solution:
         method = method_of(job)
         answer = WAYS[method].answer(job)
     except BalanceError as error:
-        raise JobError(str(error)) from None
+        raise JobError(_with_phase_gaps(job, str(error))) from None
     of_runs = [
         Warned(code=warning.code, message=f"Run {number}: {warning.message}")
         for number, run in job.counted
         for warning in run.warnings
     ]
     own = (*speed_warnings(job), *calibration.warnings(job), *_gaps(job, answer), *_too_heavy(job, answer))
-    return Solution(job, method, answer, (*answer.warnings, *own, *of_runs))
+    return Solution(job, method, answer, (*answer.warnings, *own, *_not_unbalance(job), *of_runs))
 
 
 def speed_warnings(job: Job) -> Iterator[Warned]:
@@ -130,15 +144,28 @@ def speed_warnings(job: Job) -> Iterator[Warned]:
         if not speeds:
             continue
         slow, fast = min(speeds, key=speeds.__getitem__), max(speeds, key=speeds.__getitem__)
-        if (apart := speeds[fast] / speeds[slow] - 1) > SPEED_TOLERANCE + 1e-9:
+        if odd := odd_speed(job, condition):
+            apart = (speeds[fast] - speeds[slow]) / next(iter(speeds.values()))
             message = (
                 f"Run {fast} was at {speeds[fast]:.0f} rpm and run {slow} at {speeds[slow]:.0f} rpm, "
                 f"{100 * apart:.1f} % apart. Readings are not rescaled, so the answer may be off by more than "
-                "its error bar. Repeat the odd run at the speed of the others."
+                f"its error bar. Repeat run {odd} at the speed of the others, or give each speed its own condition."
             )
             yield Warned(code="speed-mismatch", message=message)
         if job.solve.method != "modal" and (near := near_critical(job.machine.criticals, speeds[fast])):
             yield Warned(code=near.code, message=near.message)
+
+
+def odd_speed(job: Job, condition: str) -> int | None:
+    """The run to repeat, if the speeds at a condition span over 2 % of the first one."""
+    speeds = {number: run.rpm for number, run in job.counted if run.condition == condition and run.rpm}
+    if not speeds:
+        return None
+    if max(speeds.values()) - min(speeds.values()) <= (SPEED_TOLERANCE + 1e-9) * next(iter(speeds.values())):
+        return None
+    # Runs that were replaced still show the speed at which the machine likes to run.
+    usual = statistics.median(run.rpm for run in job.runs if run.condition == condition and run.rpm)
+    return max(speeds, key=lambda number: (round(abs(speeds[number] - usual), 6), number))
 
 
 def prediction_json(each: Prediction) -> dict[str, Any]:
@@ -160,12 +187,27 @@ def _json(weight: Weight) -> dict[str, float]:
     return {"mass": weight.mass, "angle_deg": weight.angle_deg}
 
 
+def _with_phase_gaps(job: Job, reason: str) -> str:
+    gaps = influence.phase_gaps(job)
+    return f"{gaps}: add it, as in 7.2@238. Without it: {reason}" if gaps else reason
+
+
+def _not_unbalance(job: Job) -> Iterator[Warned]:
+    """What the sensors say together of the machine as found, unless the reading itself has said so."""
+    for condition in job.condition_names:
+        found = next((each for each in record.counted(job, condition) if not each.pieces), None)
+        if found and all(each.code != "not-unbalance" for each in found.run.warnings):
+            for notice in diagnosis(job, found.run).warnings:
+                yield Warned(code=notice.code, message=f"Run {found.number}: {notice.message}")
+
+
 def _gaps(job: Job, answer: Answer) -> Iterator[Warned]:
-    unread = [name for name in job.sensors if all(point.sensor != name for point in answer.points)]
+    used = {point.sensor for point in answer.points}
+    unread = [name for name, sensor in job.sensors.items() if sensor.weight and name not in used]
     unread += [name for name in job.conditions if all(point.condition != name for point in answer.points)]
     if unread:
         message = (
-            f"There are no readings for {listed(unread)}, so the answer takes no account of it. Add them."
+            f"Readings are missing for {listed(unread)}, so the answer takes no account of it. Add them."
         )
         yield Warned(code="not-read", message=message)
 

@@ -1,5 +1,6 @@
 """Before and after, and pass or fail: the rotor as it stood in the last run, against the job's limits."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,12 +14,13 @@ from balance.scatter import U95_PER_RMS
 from workflow import history
 from workflow.errors import JobError
 from workflow.job import Job
-from workflow.methods.influence import limit_at
+from workflow.methods import record
+from workflow.methods.record import Entry, SetUp
 from workflow.methods.results import Point
 from workflow.quantities import parse_grade, parse_unbalance_gmm
 from workflow.schema import Run
-from workflow.solution import Solution
-from workflow.spelling import figures
+from workflow.solution import SPEED_TOLERANCE, Solution
+from workflow.spelling import figures, listed
 from workflow.weights import same
 
 _WORST_FIRST: tuple[tolerance.Verdict, ...] = ("fail", "marginal", "pass")
@@ -63,13 +65,15 @@ class Outcome:
     checks: tuple[Check, ...] = ()
     notes: tuple[str, ...] = ()
     """Why a limit could not be applied."""
+    complete: bool = True
+    """Whether every limit on the residual unbalance could be."""
 
     @property
     def verdict(self) -> tolerance.Verdict | None:
-        """The worst of the checks; None where no limit could be applied."""
-        return next(
-            (each for each in _WORST_FIRST if any(check.verdict == each for check in self.checks)), None
-        )
+        """The worst of the checks. None where there are none, or they pass but one could not be made."""
+        found = {check.verdict for check in self.checks}
+        worst = next((each for each in _WORST_FIRST if each in found), None)
+        return None if worst == "pass" and not self.complete else worst
 
     @property
     def fall(self) -> float | None:
@@ -82,32 +86,36 @@ class Outcome:
 
 
 def outcome(solution: Solution) -> Outcome:
-    job = solution.job
-    if job.runs[-1].skip or history.stage(job, len(job.runs)) in ("trial", "stage"):
+    job, last = solution.job, record.entries(solution.job)[-1]
+    now = _latest(job, last.set_up)
+    if not now or history.stage(job, last.number) in ("trial", "stage"):
         return Outcome(notes=("There is no check run with the correction on, so nothing is verified yet.",))
-    now = _latest(job, [run for _, run in job.counted if same(job.weights(run.weights), job.last_weights)])
-    found = _latest(job, [run for _, run in job.counted if not job.weights(run.weights)])
+    found = _latest(job, ())
     changes = tuple(
-        Change(point, _amplitude(job, found[point], point), _amplitude(job, run, point), found[point], run)
-        for point, run in now.items()
-        if point in found and job.last_weights
+        Change(
+            point,
+            *(_amplitude(solution, run, point) for run in (found[point], each)),
+            found[point].run,
+            each.run,
+        )
+        for point, each in now.items()
+        if point in found and last.pieces
     )
-    checks, notes = [*_vibration(job, now), *_zones(job, now)], []
+    checks, notes = [*_vibration(solution, now), *_zones(job, now)], []
     try:
-        checks[:0] = _unbalance(solution)
+        if solution.unsettled and limits_gmm(job):
+            notes.append(f"The residual unbalance is not judged: {solution.unsettled}.")
+        else:
+            checks[:0] = _unbalance(solution)
     except (BalanceError, JobError) as error:
         notes.append(str(error))
-    if job.machine.size and not any(check.basis.startswith("ISO 20816") for check in checks):
-        notes.append(
-            "The ISO 20816-3 zones need the support's type, and a recorded run from a calibrated sensor on the casing."
-        )
-    notes += dict.fromkeys(
-        run.levels[p.sensor].note for p, run in now.items() if job.machine.size and p.sensor in run.levels
-    )
-    if any(warning.code == "not-repeatable" for warning in solution.warnings) or solution.answer.mends:
-        notes.append("The runs disagree, so the residual unbalance is not to be relied on.")
-        checks = [check for check in checks if check.unit != "g·mm"]
-    return Outcome(changes, tuple(checks), tuple(filter(None, notes)))
+    # A limit that could not be applied may be the one that fails.
+    complete = not notes
+    notes += _zone_notes(job, now, checks)
+    due = job.progress.next
+    if due and not same(job.weights(due.weights), last.pieces):
+        notes.append(f"This is the rotor of run {last.number}. Weights fitted since then are not verified.")
+    return Outcome(changes, tuple(checks), tuple(notes), complete)
 
 
 def limits_gmm(job: Job) -> dict[str, tuple[float, str]]:
@@ -119,18 +127,25 @@ def limits_gmm(job: Job) -> dict[str, tuple[float, str]]:
     }
     if job.machine.grade is None or len(own) == len(job.planes):
         return own
-    mass, rpm = job.rotor_mass_kg, job.top_rpm
+    mass, rpm = job.rotor_mass_kg, _service_rpm(job)
     if not (mass and rpm):
         raise JobError("A balance grade needs the rotor's mass and its speed. Add them to the machine.")
-    if str(job.machine.grade).upper() == "API":
+    if api := str(job.machine.grade).upper() == "API":
         whole, basis = tolerance.api_gmm(mass, rpm), "API 4W/N"
     else:
         grade = parse_grade(job.machine.grade)
         whole, basis = tolerance.permissible_gmm(grade, mass, rpm), f"ISO 21940-11 G{grade:g}"
-    return {name: (whole * share, basis) for name, share in zip(job.planes, _shares(job), strict=True)} | own
+    shares = zip(job.planes, _shares(job, api=api), strict=True)
+    return {name: (whole * share, basis) for name, share in shares} | own
 
 
-def _shares(job: Job) -> tuple[float, ...]:
+def _service_rpm(job: Job) -> float | None:
+    """The highest speed that the job states, unless a run was plainly faster."""
+    stated = max(filter(None, [job.machine.rpm, *(each.rpm for each in job.conditions.values())]), default=0)
+    return stated if stated and (job.top_rpm or 0) <= (1 + SPEED_TOLERANCE) * stated else job.top_rpm
+
+
+def _shares(job: Job, *, api: bool) -> tuple[float, ...]:
     if len(job.planes) == 1:
         return (1.0,)
     if len(job.planes) > 2 or job.machine.layout in ("overhung", "flexible"):
@@ -139,7 +154,17 @@ def _shares(job: Job) -> tuple[float, ...]:
             "Give each plane a limit of your own."
         )
     centre, places = job.mm(job.machine.mass_centre), job.planes_z_mm
-    return tolerance.plane_shares((places[0], places[1]), centre) if places else (0.5, 0.5)
+    if not places or centre is None:
+        return 0.5, 0.5
+    shares = tolerance.plane_shares((places[0], places[1]), centre)
+    if not api:
+        return shares
+    # API counts each journal's own load, which is not held to 0.3–0.7.
+    bearings = sorted({z for sensor in job.sensors.values() if (z := job.mm(sensor.z)) is not None})
+    spanned = len(bearings) == 2 and bearings[0] < centre < bearings[1]
+    near, far = sorted(bearings, reverse=places[0] > places[1]) if spanned else places
+    share = (far - centre) / (far - near)
+    return share, 1 - share
 
 
 def _unbalance(solution: Solution) -> list[Check]:
@@ -147,7 +172,11 @@ def _unbalance(solution: Solution) -> list[Check]:
     if not (limits := limits_gmm(job)):
         return []
     masses, u95 = answer.masses, answer.u95
-    if answer.fitted and answer.fitted.model.runs.planes == tuple(job.planes):
+    if answer.fitted and (known := set(answer.fitted.model.runs.planes)) <= set(job.planes):
+        if untried := [plane for plane in job.planes if plane not in known]:
+            raise JobError(
+                f"The residual unbalance cannot be judged: plane {listed(untried)} had no trial run."
+            )
         # What is left is measured from true balance, whatever held the correction back from it.
         free = correct(answer.fitted.model, Goal(point_weights=answer.fitted.goal.point_weights))
         masses, u95 = free.masses, free.u95
@@ -163,20 +192,26 @@ def _unbalance(solution: Solution) -> list[Check]:
     return checks
 
 
-def _vibration(job: Job, now: dict[Point, Run]) -> Iterator[Check]:
-    for point, run in now.items():
-        if limit := limit_at(job, point):
-            value = _amplitude(job, run, point)
-            u95 = float(
-                np.hypot(run.u95.get(point.sensor, 0.0), U95_PER_RMS * job.solve.repeatability * value)
-            )
-            yield _check(f"{point} 1X", value, u95, job.unit, limit, "own limit")
+def _vibration(solution: Solution, now: dict[Point, Entry]) -> Iterator[Check]:
+    """As read; a point that was not read with these weights on is judged by its prediction."""
+    job = solution.job
+    for guess in solution.predict(job.vectors(job.last_weights)):
+        if not (limit := record.limit_at(job, point := guess.point)):
+            continue
+        if point not in now:
+            yield _check(f"{point} 1X, predicted", guess.amplitude, guess.u95, job.unit, limit, "own limit")
+            continue
+        value = _amplitude(solution, now[point], point)
+        scatter = solution.answer.fitted.model.scatter.used if solution.answer.fitted else None
+        between_runs = U95_PER_RMS * (job.solve.repeatability if scatter is None else scatter) * value
+        u95 = math.hypot(now[point].run.u95.get(point.sensor, 0.0), between_runs)
+        yield _check(f"{point} 1X", value, u95, job.unit, limit, "own limit")
 
 
-def _zones(job: Job, now: dict[Point, Run]) -> Iterator[Check]:
+def _zones(job: Job, now: dict[Point, Entry]) -> Iterator[Check]:
     """Zones A and B pass: a machine in them may run without a time limit."""
-    for point, run in now.items():
-        levels = run.levels.get(point.sensor)
+    for point, each in now.items():
+        levels = each.run.levels.get(point.sensor)
         if levels and levels.unit == "mm/s rms" and job.machine.size and job.machine.support:
             zone = tolerance.zone(levels.overall, job.machine.size, job.machine.support, levels.u95)
             basis = f"ISO 20816-3 zone {zone.letter}{', marginal' * zone.marginal}"
@@ -185,13 +220,30 @@ def _zones(job: Job, now: dict[Point, Run]) -> Iterator[Check]:
             )
 
 
+def _zone_notes(job: Job, now: dict[Point, Entry], checks: list[Check]) -> list[str]:
+    if not job.machine.size:
+        return []
+    if not any(check.basis.startswith("ISO 20816") for check in checks):
+        return [
+            "The ISO 20816-3 zones need the support's type, and a recorded run from a calibrated sensor on the casing."
+        ]
+    levels = (each.run.levels.get(point.sensor) for point, each in now.items())
+    return list(dict.fromkeys(each.note for each in levels if each and each.note))
+
+
 def _check(subject: str, value: float, u95: float, unit: str, limit: float, basis: str) -> Check:
     return Check(subject, float(value), float(u95), limit, unit, basis, tolerance.verdict(value, u95, limit))
 
 
-def _latest(job: Job, runs: list[Run]) -> dict[Point, Run]:
-    return {Point(sensor, run.condition): run for run in runs for sensor in job.readings(run)}
+def _latest(job: Job, set_up: SetUp) -> dict[Point, Entry]:
+    alike = [each for each in record.counted(job) if each.set_up == set_up]
+    return {Point(sensor, each.run.condition): each for each in alike for sensor in each.readings}
 
 
-def _amplitude(job: Job, run: Run, point: Point) -> float:
-    return abs(job.readings(run)[point.sensor])
+def _amplitude(solution: Solution, entry: Entry, point: Point) -> float:
+    """On a hard-bearing machine, without the tooling's part."""
+    fitted = solution.answer.fitted
+    if solution.method == "hard-bearing" and fitted and entry.number in fitted.model.runs.numbers:
+        runs = fitted.model.runs
+        return float(runs.amplitudes[runs.numbers.index(entry.number), solution.answer.points.index(point)])
+    return abs(entry.readings[point.sensor])

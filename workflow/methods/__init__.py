@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from workflow.job import Job
-from workflow.methods import amplitudes, hard_bearing, influence, modal, static_couple
+from workflow.methods import amplitudes, hard_bearing, influence, modal, record, static_couple
 from workflow.methods.results import Answer, Wanted
+from workflow.once import once_a_job
 from workflow.schema import Method
 
 
@@ -19,16 +20,27 @@ WAYS: dict[Method, Way] = {
     "influence": Way(influence.answer, influence.wanted),
     "four-run": Way(amplitudes.answer, amplitudes.wanted),
     "cradle": Way(amplitudes.answer, amplitudes.wanted),
-    "static-couple": Way(influence.answer, static_couple.wanted),
+    "static-couple": Way(static_couple.answer, static_couple.wanted),
     "hard-bearing": Way(hard_bearing.answer, hard_bearing.wanted),
     "modal": Way(modal.answer, modal.wanted),
 }
+WITHOUT_PHASE = ("four-run", "cradle")
 
 
+@once_a_job
 def method_of(job: Job) -> Method:
     """The one that the job names, or else the one that its readings allow."""
     if job.solve.method not in (None, "influence"):
         return job.solve.method
-    if any(influence.lacks_phase(job, run) for _, run in job.counted) and not influence.ready(job):
+    if any(each.unphased for each in record.counted(job)) and not _phase_serves(job):
         return "four-run" if len(job.planes) == 1 else "cradle"
     return "influence"
+
+
+def _phase_serves(job: Job) -> bool:
+    """It does if the readings with phase are enough, or if amplitudes alone could never be."""
+    if influence.ready(job):
+        return True
+    return any(len(each.unphased) < len(each.readings) for each in record.counted(job)) and not (
+        amplitudes.possible(job)
+    )

@@ -2,7 +2,9 @@
 
 import cmath
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,79 +13,87 @@ from balance import four_run
 from balance.errors import BalanceError
 from workflow.errors import JobError
 from workflow.job import Job, Vectors
-from workflow.methods import influence, trials
+from workflow.methods import influence, record, trials
 from workflow.methods.results import Answer, Point, Reals, Wanted
+from workflow.once import once_a_job
 from workflow.schema import Run, Warned
-from workflow.spelling import degrees, figures
+from workflow.spelling import degrees, figures, listed
 
-_TRIAL_ANGLES = 3
+_FOUR = 4
+# Beyond this many different weights, two answers that still fit are left to the technician's choice.
+_MOST_SET_UPS = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Series:
     """The runs at one condition, in which the weights of one plane count."""
 
+    job: Job
     plane: str
     condition: str
     runs: tuple[Run, ...]
     weights: tuple[complex, ...]
     sensors: tuple[str, ...]
 
+    def amplitudes(self, run: Run) -> list[float]:
+        """As read: runout cannot be taken from a reading that has no phase, so it is taken from none."""
+        return [abs(self.job.reading(run.readings[name])) for name in self.sensors]
+
     def solve(self, job: Job) -> four_run.FourRun:
+        if isinstance(self._fit, BalanceError):
+            raise JobError(f"Plane {self.plane}: {self._fit}" if len(job.planes) > 1 else str(self._fit))
+        return self._fit
+
+    @cached_property
+    def _fit(self) -> four_run.FourRun | BalanceError:
         runs = [
-            four_run.Run(
-                weight,
-                [abs(job.readings(run)[name]) for name in self.sensors],
-                [run.u95.get(name, 0.0) for name in self.sensors],
-            )
+            four_run.Run(weight, self.amplitudes(run), [run.u95.get(name, 0.0) for name in self.sensors])
             for run, weight in zip(self.runs, self.weights, strict=True)
         ]
         try:
-            return four_run.solve(runs, job.solve.repeatability)
+            return four_run.solve(runs, self.job.solve.repeatability)
         except BalanceError as error:
-            raise JobError(f"Plane {self.plane}: {error}" if len(job.planes) > 1 else str(error)) from None
+            return error
 
 
+def possible(job: Job) -> bool:
+    """Whether the job has the shape of one that amplitudes alone can solve."""
+    return len(job.planes) <= 2 and len(job.condition_names) == len(job.planes)
+
+
+@once_a_job
 def series_of(job: Job) -> list[Series]:
-    if len(job.planes) > 2 or len(job.condition_names) != len(job.planes):
+    if not possible(job):
         raise JobError(
-            "Some readings have no phase. Without it, one plane is balanced at one condition, or two planes on "
-            "a cradle with one condition for each pivot. Add the phases, as in 7.2@238, or change the job."
+            f"{influence.phase_gaps(job) or 'This method uses no phase'}. Without it, one plane is balanced at "
+            "one condition, or two planes on a cradle with one condition for each pivot. Add the phases, as "
+            "in 7.2@238, or change the job."
         )
     found = []
-    for condition in job.condition_names:
-        runs = tuple(run for _, run in job.counted if run.condition == condition)
-        weights = np.array([job.vectors(job.weights(run.weights)) for run in runs]).reshape(
-            -1, len(job.planes)
+    for condition, plane in zip(job.condition_names, _planes(job), strict=True):
+        runs, column = record.counted(job, condition), list(job.planes).index(plane)
+        sensors = tuple(
+            name
+            for name, sensor in job.sensors.items()
+            if sensor.weight and all(name in each.readings for each in runs)
         )
-        pivot = job.condition(condition).pivot if len(job.planes) == 2 else None
-        variety = [-1 if plane == pivot else len(set(weights[:, n])) for n, plane in enumerate(job.planes)]
-        column = int(np.argmax(variety))
-        sensors = tuple(name for name in job.sensors if all(name in run.readings for run in runs))
-        found.append(
-            Series(list(job.planes)[column], condition, runs, tuple(weights[:, column].tolist()), sensors)
-        )
-    if len({series.plane for series in found}) < len(job.planes):
-        raise JobError(
-            "On a cradle each plane needs its own four runs, with the pivot at the other plane. "
-            "Make them, and name the pivot as each run's condition."
-        )
+        weights = tuple(complex(each.weights[column]) for each in runs)
+        found.append(Series(job, plane, condition, tuple(each.run for each in runs), weights, sensors))
     return found
 
 
 def answer(job: Job) -> Answer:
-    every = series_of(job)
+    every, planes = series_of(job), list(job.planes)
     solved = {series.plane: series.solve(job) for series in every}
-    planes = list(job.planes)
     points = tuple(Point(name, series.condition) for series in every for name in series.sensors)
     lines = [(series.plane, line) for series in every for line in solved[series.plane].constructions]
 
     def predict(weights: Vectors) -> tuple[Vectors, Reals]:
         found = [each for plane, fit in solved.items() for each in fit.predict(weights[planes.index(plane)])]
-        return np.array([each.amplitude for each in found], dtype=complex), np.array(
-            [each.u95 for each in found]
-        )
+        amplitudes = np.array([each.amplitude for each in found], dtype=complex)
+        return amplitudes, np.array([each.u95 for each in found])
 
+    extra = next(filter(None, (_extra_run(job, series) for series in every)), None)
     return Answer(
         np.array([solved[plane].correction for plane in planes]),
         np.array([solved[plane].u95 for plane in planes]),
@@ -93,27 +103,51 @@ def answer(job: Job) -> Answer:
             [[line.sensitivity * (plane == own) for plane in planes] for own, line in lines], dtype=complex
         ),
         predict,
-        tuple(warning for plane, fit in solved.items() for warning in _warnings(job, plane, fit)),
+        (*(each for plane, fit in solved.items() for each in _warnings(job, plane, fit)), *_runout(job)),
         four_runs=solved,
         agreement=" ".join(
             f"The runs of plane {plane} agree to {100 * fit.misfit:.1f} % in amplitude."
             for plane, fit in solved.items()
             if fit.agree
         ),
+        run_first=extra[1] if extra else None,
+        run_first_at=extra[0] if extra else None,
     )
 
 
 def wanted(job: Job) -> Wanted | None:
     for series in series_of(job):
-        if 0 not in series.weights:
-            return influence.as_found(job, series.condition)
-        tried = list(dict.fromkeys(weight for weight in series.weights if weight))
-        angles = sorted({round(math.degrees(cmath.phase(weight))) % 360 for weight in tried})
-        if len(angles) < _TRIAL_ANGLES:
-            return _trial(job, series, tried[-1] if tried else None, _widest_gap(angles))
-        if (deciding := series.solve(job).deciding_weight) and len(tried) == _TRIAL_ANGLES:
-            return _trial(job, series, deciding, deciding)
-    return influence.other_condition(job) if job.runs[-1].purpose == "check" else None
+        set_ups = list(dict.fromkeys(series.weights))
+        tried = [weight for weight in set_ups if weight]
+        if len(set_ups) < _FOUR:
+            if len(tried) == len(set_ups):
+                return influence.as_found(job, series.condition)
+            return _trial(job, series, tried[-1] if tried else None, _next_place(job, series.plane, tried))
+        if (deciding := series.solve(job).deciding_weight) and len(set_ups) < _MOST_SET_UPS:
+            asked = _trial(job, series, deciding, deciding)
+            if asked.trial is not None and all(abs(asked.trial.sum() / w - 1) > 0.02 for w in tried):
+                return replace(asked, why="Two mirror answers fit the runs so far. This run decides.")
+    return influence.rest_of_check(job)
+
+
+def _planes(job: Job) -> list[str]:
+    """The plane of each condition: not its pivot, or else the one whose weights were moved about."""
+    if len(job.planes) == 1:
+        return list(job.planes)
+    planes, conditions = list(job.planes), job.condition_names
+
+    def evidence(condition: str, column: int) -> int:
+        if job.condition(condition).pivot == planes[column]:
+            return -len(job.runs) - 1
+        return len({complex(each.weights[column]) for each in record.counted(job, condition)})
+
+    leads = [evidence(name, 0) - evidence(name, 1) for name in conditions]
+    if leads[0] * leads[1] > 0:
+        raise JobError(
+            f"Both conditions try plane {planes[leads[0] < 0]}. On a cradle each plane needs its own four runs, "
+            "with the pivot at the other plane. Make them, and name the pivot as each run's condition."
+        )
+    return planes if leads[0] >= leads[1] else planes[::-1]
 
 
 def _trial(job: Job, series: Series, like: complex | None, angle: complex) -> Wanted:
@@ -126,16 +160,34 @@ def _trial(job: Job, series: Series, like: complex | None, angle: complex) -> Wa
     return replace(run, why=why, trial=weight * np.array(shape), mass_known=True)
 
 
-def _widest_gap(angles: list[int]) -> complex:
-    """0°, then 180°, then 90°; or 240° after 0° and 120°."""
+def _next_place(job: Job, plane: str, tried: Sequence[complex]) -> complex:
+    """0°, then 180°, then 90°; or 240° after 0° and 120°. Never a place that has been tried."""
+    angles = sorted({round(math.degrees(cmath.phase(weight))) % 360 for weight in tried})
     if not angles:
         return 1
     start, end = max(pairwise([*angles, angles[0] + 360]), key=lambda gap: gap[1] - gap[0])
-    return cmath.rect(1, math.radians((start + end) / 2))
+    aim = cmath.rect(1, math.radians((start + end) / 2))
+    fresh = [at for at in trials.places(job, plane) if all(abs(w / abs(w) - at) > 0.01 for w in tried)]
+    if not fresh:
+        raise JobError(f"Without phase, plane {plane} needs three free positions for the trial weight.")
+    return max(fresh, key=lambda at: (at.conjugate() * aim).real)
 
 
-def _warnings(job: Job, plane: str, fit: four_run.FourRun) -> list[Warned]:
-    found = []
+def _extra_run(job: Job, series: Series) -> tuple[str, Vectors] | None:
+    """A run that settles a mirror, or after weak trials, a heavier one where the correction seems to lie."""
+    fit, column = series.solve(job), np.array(trials.alone(job, series.plane), dtype=complex)
+    reach = max(map(abs, series.weights))
+    if fit.deciding_weight is not None:
+        weight = abs(fit.deciding_weight) * trials.on_position(job, series.plane, fit.deciding_weight)
+    elif fit.weak_trial and (mass := min(2 * reach, trials.heaviest_safe(job, series.plane))) > 1.2 * reach:
+        weight = mass * trials.on_position(job, series.plane, fit.correction)
+    else:
+        return None
+    made = any(abs(weight - earlier) < 0.02 * abs(weight) for earlier in series.weights)
+    return None if made else (series.condition, weight * column)
+
+
+def _warnings(job: Job, plane: str, fit: four_run.FourRun) -> Iterator[Warned]:
     if fit.mirror is not None and fit.deciding_weight is not None:
         one, other, deciding = (
             f"{figures(weight.mass)} {job.conventions.mass} at {degrees(weight.angle_deg)}"
@@ -145,16 +197,25 @@ def _warnings(job: Job, plane: str, fit: four_run.FourRun) -> list[Warned]:
             f"Two mirror answers fit plane {plane} equally: {one}, or {other}. Fit neither yet: "
             f"a run with the trial mass of {deciding} decides between them."
         )
-        found.append(Warned(code="two-answers", message=message))
+        yield Warned(code="two-answers", message=message)
     if fit.weak_trial:
         message = (
-            f"The trial mass in plane {plane} moved the vibration by under 30 %. Repeat with twice the mass."
+            f"The trial mass in plane {plane} moved the vibration by under 30 %. "
+            "Run again with twice the mass, if its force is safe."
         )
-        found.append(Warned(code="weak-trial", message=message))
+        yield Warned(code="weak-trial", message=message)
     if fit.agree is False:
         message = (
             f"The runs of plane {plane} disagree by {100 * fit.misfit:.0f} % in amplitude, more than their scatter. "
             "Check each mass and angle, that each trial came off, the speed, and the machine for looseness."
         )
-        found.append(Warned(code="not-repeatable", message=message))
-    return found
+        yield Warned(code="not-repeatable", message=message)
+
+
+def _runout(job: Job) -> Iterator[Warned]:
+    if names := [name for name, sensor in job.sensors.items() if sensor.runout and job.phasor(sensor.runout)]:
+        message = (
+            f"The runout of {listed(names)} cannot be taken from readings that have no phase, so this "
+            "correction cancels it as if it were vibration. Use a tach, or a sensor on the casing."
+        )
+        yield Warned(code="no-phase", message=message)

@@ -8,7 +8,7 @@ from balance import hard_bearing
 from balance.runs import Runs
 from workflow.errors import JobError
 from workflow.job import FORCE, Job
-from workflow.methods import influence
+from workflow.methods import influence, record
 from workflow.methods.results import Answer, Wanted
 from workflow.schema import Warned
 
@@ -18,13 +18,14 @@ _CALIBRATION = 0.02
 
 def answer(job: Job) -> Answer:
     geometry = geometry_of(job)
-    runs = [run for _, run in influence.phase_runs(job)]
-    if len(job.condition_names) > 1 or not runs or any(len(run.readings) != 2 for run in runs):
+    runs = [each.run for each in record.phased(job)]
+    if len(job.condition_names) > 1 or not runs or any(len(each.phased) != 2 for each in record.phased(job)):
         raise JobError("A hard-bearing job reads both forces, with phase, at one speed. Check the runs.")
     if not (rpm := runs[0].rpm or job.machine.rpm):
         raise JobError("The forces cannot be turned into masses without the speed. Give the run's rpm.")
-    frame = influence.Frame.of_planes(job)
-    table, warnings = _without_tooling(influence.table(job, frame), [run.index for run in runs])
+    frame = record.Frame.of_planes(job)
+    index_deg = [index_against_rotation(job, run.index) for run in runs]
+    table, warnings = _without_tooling(record.table(job, frame), index_deg)
     coefficients = hard_bearing.coefficients_n_per_g(geometry, rpm) @ frame.sets * job.grams
     u95 = _CALIBRATION * np.abs(coefficients).max(axis=1, keepdims=True) * np.ones(coefficients.shape)
     found = influence.solve_table(job, replace(table, coefficients=coefficients, coefficients_u95=u95), frame)
@@ -35,10 +36,20 @@ def wanted(job: Job) -> Wanted | None:
     geometry_of(job)
     if first := influence.baseline_or_condition(job):
         return first
-    if job.solve.index_test and len({run.index for _, run in job.counted}) == 1:
-        why = "The index test tells the rotor's unbalance from the tooling's."
-        return Wanted("index", job.runs[-1].condition, why, index_deg=(job.runs[-1].index + 180) % 360)
-    return None
+    runs = record.phased(job)
+    indexed = len({(each.set_up, each.run.index) for each in runs}) > len({each.set_up for each in runs})
+    if not job.solve.index_test or indexed:
+        return None
+    last = record.entries(job)[-1]
+    alike = [each.run.index for each in runs if each.set_up == last.set_up]
+    why = "The index test tells the rotor's unbalance from the tooling's."
+    index_deg = (alike[0] + 180) % 360 if alike else last.run.index
+    return Wanted("index", last.run.condition, why, index_deg=index_deg)
+
+
+def index_against_rotation(job: Job, index_deg: float) -> float:
+    """A run's index counts the way that the job's weights do."""
+    return -index_deg % 360 if job.conventions.angles == "with-rotation" else index_deg
 
 
 def geometry_of(job: Job) -> hard_bearing.Geometry:
@@ -61,9 +72,10 @@ def _without_tooling(runs: Runs, index_deg: list[float]) -> tuple[Runs, list[War
     """Every reading as the rotor alone would give it, counted from its own mark."""
     assert runs.u95 is not None
     angles = np.array(index_deg)
-    tested = np.flatnonzero(runs.set_ups == runs.set_ups[0])
+    groups = [np.flatnonzero(runs.set_ups == set_up) for set_up in np.unique(runs.set_ups)]
+    tested = next((rows for rows in groups if len(set(angles[rows])) > 1), None)
     turn_back = np.exp(-1j * np.radians(angles))[:, None]
-    if len(set(angles[tested])) == 1:
+    if tested is None:
         return replace(runs, readings=runs.readings * turn_back), []
     parts = hard_bearing.index_test(
         angles[tested].tolist(), runs.readings[tested], runs.u95[tested], runs.repeatability

@@ -11,9 +11,10 @@ from balance import modal
 from balance.model import fit
 from workflow.errors import JobError
 from workflow.job import Job
-from workflow.methods import influence, trials
-from workflow.methods.influence import Frame
+from workflow.methods import influence, record, trials
+from workflow.methods.record import Frame
 from workflow.methods.results import Answer, Reals, Wanted
+from workflow.once import once_a_job
 
 # A set still reaches the other speeds, off resonance. Until a run shows by how much, that is taken to be
 # within this share of the vibration at the speed that it is for.
@@ -36,10 +37,10 @@ def answer(job: Job) -> Answer:
 def wanted(job: Job) -> Wanted | None:
     shapes = mode_shapes(job)
     if shapes is None or _every_plane_tried(job):
-        return influence.wanted(job)
+        return influence.next_trial(job)
     frame = _frame(job, shapes)
     for unknown, name in enumerate(_speeds(job)):
-        if not any(run.condition == name for _, run in influence.phase_runs(job)):
+        if not record.phased(job, name):
             if unknown == 0:
                 return influence.as_found(job, name)
             why = f"This corrects the modes below {name}, so that the machine can be run up to it."
@@ -50,9 +51,10 @@ def wanted(job: Job) -> Wanted | None:
             masses = frame.sets[:, unknown]
             angle = trials.helpful_angle(job, list(job.planes)[int(np.abs(masses).argmax())], name)
             return trials.trial_run(job, name, masses.tolist(), angle, why)
-    return influence.other_condition(job) if job.runs[-1].purpose == "check" else None
+    return influence.rest_of_check(job)
 
 
+@once_a_job
 def mode_shapes(job: Job) -> Reals | None:
     """Modes × planes: as given, or from probes along the shaft, or from a trial in each plane."""
     shapes = [job.conditions[name].shape or _measured_shape(job, name) for name in _criticals(job)]
@@ -78,12 +80,12 @@ def _every_plane_tried(job: Job) -> bool:
 
 
 def _measured_shape(job: Job, condition: str) -> tuple[float, ...]:
-    runs = [run for _, run in influence.phase_runs(job) if run.condition == condition]
-    if not runs:
+    if not (runs := record.phased(job, condition)):
         return ()
+    barest = min(runs, key=lambda each: len(each.set_up))
     probes = {
         z: value
-        for name, value in job.readings(runs[0]).items()
+        for name, value in barest.phased.items()
         if job.sensors[name].direction in (None, "horizontal")
         and (z := job.mm(job.sensors[name].z)) is not None
     }
@@ -91,12 +93,14 @@ def _measured_shape(job: Job, condition: str) -> tuple[float, ...]:
         return modal.shape_from_probes(list(probes), list(probes.values()), job.planes_z_mm).values
     if not influence.ready(job):
         return ()
-    rows = [point.condition == condition for point in influence.points_of(job)]
-    coefficients = fit(influence.table(job)).coefficients[rows] @ Frame.of_planes(job).shares
+    rows = [point.condition == condition for point in record.points_of(job)]
+    coefficients = fit(record.plane_table(job)).coefficients[rows] @ Frame.of_planes(job).shares
     return modal.shape_from_coefficients(coefficients, job.radii_mm).values
 
 
 def _frame(job: Job, shapes: Reals) -> Frame:
+    if job.solve.leave_out:
+        raise JobError("A modal set takes in every plane. Remove the plane from the job, not by leave_out.")
     rigid = len(_speeds(job)) > len(shapes)
     places = job.planes_z_mm if rigid or job.solve.keep_rigid else None
     if (rigid or job.solve.keep_rigid) and not places:
@@ -112,8 +116,7 @@ def _frame(job: Job, shapes: Reals) -> Frame:
 
 def _tried(job: Job, frame: Frame, unknown: int) -> bool:
     """Whether two runs at a set's own speed differ notably in that set."""
-    runs = [run for _, run in influence.phase_runs(job) if run.condition == _speeds(job)[unknown]]
-    amounts = [frame.shares @ job.vectors(job.weights(run.weights)) for run in runs]
+    amounts = [frame.shares @ each.weights for each in record.phased(job, _speeds(job)[unknown])]
     changes = [np.abs(amount - amounts[0]) for amount in amounts]
     return any(change[unknown] > 0.1 * change.max() for change in changes)
 
@@ -124,8 +127,8 @@ def _solve_sets(job: Job, frame: Frame, count: int) -> Answer:
     speeds = _speeds(job)[:count]
     runs = (run if run.condition in speeds else run.model_copy(update={"skip": True}) for run in job.runs)
     job = job.model_copy(update={"runs": tuple(runs)})
-    table = influence.table(job, frame)
-    own = np.array([[point.condition == name for name in speeds] for point in influence.points_of(job)])
+    table = record.table(job, frame)
+    own = np.array([[point.condition == name for name in speeds] for point in record.points_of(job)])
     sizes = np.array([table.levels[own[:, unknown]].max() for unknown in range(count)]) / table.mass_scales
     spill = np.where(own, np.nan, _SPILL * sizes)
     table = replace(table, coefficients=np.where(own, np.nan, 0j), coefficients_u95=spill)
@@ -139,4 +142,4 @@ def _solve_every_plane(job: Job, frame: Frame) -> Answer:
     sets = np.hstack([frame.sets, idle])
     names = (*frame.names, *(f"idle set {n + 1}" for n in range(planes - count)))
     whole = Frame(names, sets, np.linalg.inv(sets), tuple(range(count, planes)))
-    return influence.solve_table(job, influence.table(job, whole), whole)
+    return influence.solve_table(job, record.table(job, whole), whole)

@@ -58,6 +58,8 @@ class Answer:
     """Planes that are better left out."""
     run_first: Vectors | None = None
     """The weights of a run that would help more than fitting the correction."""
+    run_first_at: str | None = None
+    """Its condition, if not the job's first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,7 @@ class Wanted:
     """The run that a method needs next. With neither `trial` nor `total`, the rotor stays as it is."""
 
     purpose: Purpose
+    """A "repeat" goes on with the last run's purpose, at another condition."""
     condition: str
     why: str
     trial: Vectors | None = None

@@ -1,42 +1,76 @@
 """Static, then couple: the order of trials for overhung and narrow rotors. The one model solves it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from balance.modal import set_correction
 from balance.static_couple import couple_set, static_set
 from workflow.errors import JobError
-from workflow.job import Job
-from workflow.methods import influence, trials
-from workflow.methods.results import Wanted
+from workflow.job import Job, Vectors
+from workflow.methods import influence, record, trials
+from workflow.methods.record import Entry
+from workflow.methods.results import Answer, Wanted
+
+# Weights that stray from a static set by less than this share of their size were meant as one, and rounded.
+_ROUNDING = 0.1
+
+
+def answer(job: Job) -> Answer:
+    runs = record.phased(job)
+    if len(job.planes) == 2 and _guided(job, runs) and not _couple_tried(job, runs):
+        raise JobError("There is no run with a couple yet: two trial weights half a turn apart. Make it.")
+    return influence.answer(job)
 
 
 def wanted(job: Job) -> Wanted | None:
     if len(job.planes) != 2:
         raise JobError("Static and couple balancing takes two planes. Change the planes, or the method.")
+    influence.require_points(job)
     if first := influence.baseline_or_condition(job):
         return first
     condition = job.condition_names[0]
-    runs = [run for _, run in influence.phase_runs(job) if run.condition == condition]
-    purposes = [run.purpose for run in runs]
-    couple_tried = "stage" in purposes and "trial" in purposes[purposes.index("stage") :]
-    if couple_tried or None in purposes or not runs:
-        return influence.wanted(job)
-    first_plane = next(iter(job.planes))
-    if "trial" not in purposes:
+    runs = record.phased(job, condition)
+    if not _guided(job, runs) or _couple_tried(job, runs):
+        return influence.next_trial(job)
+    bare, tried = [each for each in runs if not each.pieces], [each for each in runs if each.pieces]
+    if not bare:
+        return influence.as_found(job, condition)
+    if not tried:
         why = "First the static part: this trial pulls the whole rotor one way."
-        angle = trials.helpful_angle(job, _inboard(job) or first_plane, condition)
-        share = {None: 0.5, first_plane: 1.0}.get(_inboard(job), 0.0)
-        return trials.trial_run(job, condition, static_set(job.radii_mm, share), angle, why)
-    if "stage" in purposes:
+        angle = trials.helpful_angle(job, _inboard(job) or next(iter(job.planes)), condition)
+        return trials.trial_run(job, condition, _static(job), angle, why)
+    if any(each.run.purpose == "stage" for each in tried):
         why = "Now the couple: two weights half a turn apart rock the rotor, and leave the static part alone."
         return trials.trial_run(job, condition, couple_set(job.radii_mm), 1, why)
-    before, after = runs[0], next(run for run in reversed(runs) if run.purpose == "trial")
-    base, tried = (job.vectors(job.weights(run.weights)) for run in (before, after))
-    names = [name for name in before.readings if name in after.readings]
-    readings = ([job.readings(run)[name] for name in names] for run in (before, after))
-    static = set_correction(next(readings), next(readings), tried - base)
     why = "This corrects the static part. The run that follows shows the couple that is left."
-    return Wanted("stage", condition, why, total=base + np.array(static.weights))
+    return Wanted("stage", condition, why, total=_static_correction(bare[-1], tried))
+
+
+def _guided(job: Job, runs: Sequence[Entry]) -> bool:
+    """Runs that were written by hand, known coefficients and a plane left out all follow the usual way."""
+    planned = all(each.run.purpose for each in runs)
+    return planned and not (job.coefficients or job.solve.leave_out or job.solve.symmetric)
+
+
+def _static(job: Job) -> tuple[float, float]:
+    share = {None: 0.5, next(iter(job.planes)): 1.0}.get(_inboard(job), 0.0)
+    return static_set(job.radii_mm, share)
+
+
+def _couple_tried(job: Job, runs: Sequence[Entry]) -> bool:
+    """Whether a run added something other than a static set, to the rotor as found or as part corrected."""
+    first, second = _static(job)
+    bases = [np.zeros(2), *(each.weights for each in runs if each.run.purpose == "stage")]
+    changes = (min((each.weights - base for base in bases), key=np.linalg.norm) for each in runs)
+    return any(abs(new[0] * second - new[1] * first) > _ROUNDING * np.abs(new).max() for new in changes)
+
+
+def _static_correction(baseline: Entry, tried: Sequence[Entry]) -> Vectors:
+    heaviest = max(reversed(tried), key=lambda each: float(np.abs(each.weights).sum()))
+    names = [name for name in baseline.phased if name in heaviest.phased]
+    before, after = ([each.phased[name] for name in names] for each in (baseline, heaviest))
+    return np.array(set_correction(before, after, heaviest.weights).weights)
 
 
 def _inboard(job: Job) -> str | None:

@@ -1,25 +1,46 @@
-"""How heavy a trial weight should be, and where it should go."""
+"""Trial weights: how heavy, where, and whether one did its work."""
 
 import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from balance import trial
+from balance.scatter import measure_scatter
+from balance.steps import nearest_earlier
+from balance.trial_result import TrialResult, judge_trial
 from workflow import stock
 from workflow.job import FORCE, Job, Vectors
+from workflow.methods import record
+from workflow.methods.record import Entry
 from workflow.methods.results import Wanted
 from workflow.sensors import kind_of
 from workflow.spelling import figures
+from workflow.weights import minus
 
 _NEAR_CRITICAL = 0.15
+_USABLE = 0.3
+_BEYOND_SCATTER = 10
+# A trial that needs more than this factor to meet the trade's rule is never called usable.
+_NEARLY = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    result: TrialResult
+    before: Vectors
+    """The weights of the run that it is compared with."""
+    usable: bool
+    """The vector moved by 30 %, far beyond its scatter, though neither amplitude nor phase may have alone."""
 
 
 def trial_run(job: Job, condition: str, shape: Sequence[float], angle: complex, why: str) -> Wanted:
     """A trial with these relative masses, the heaviest at `angle` or on the position nearest to it."""
     heaviest = list(job.planes)[int(np.argmax(np.abs(shape)))]
-    mass, reason = _mass(job, heaviest)
+    mass, reason = _mass(job, shape, heaviest)
     weights = np.array(shape) * (mass or 1.0) * on_position(job, heaviest, angle)
     return Wanted("trial", condition, f"{why} {reason}".strip(), weights, mass is not None)
 
@@ -30,45 +51,100 @@ def alone(job: Job, plane: str) -> list[float]:
 
 def on_position(job: Job, plane: str, angle: complex) -> complex:
     """The unit vector of the nearest free blade or hole, or else of the nearest 5°."""
+    return max(places(job, plane), key=lambda at: (at.conjugate() * angle).real)
+
+
+def places(job: Job, plane: str) -> list[complex]:
     positions = stock.positions(job, plane, against_rotation=True)
     angles = [at for _, at in positions.free] if positions else range(0, 360, 5)
-    return max(
-        (cmath.rect(1, math.radians(at)) for at in angles), key=lambda at: (at.conjugate() * angle).real
+    return [cmath.rect(1, math.radians(at)) for at in angles]
+
+
+def heaviest_safe(job: Job, plane: str) -> float:
+    """The most that a trial weight may be made up to: short of dangerous, and within the plane's limits."""
+    return min([_with_pull(job, plane, trial.DANGEROUS_SHARE) or math.inf, *_limits(job, plane)])
+
+
+def judge(job: Job, number: int) -> Judged | None:
+    """What run `number` did, against the rotor just before its trial weight went on."""
+    rows = record.phased(job)
+    row = next((n for n, each in enumerate(rows) if each.number == number), None)
+    if row is None or (reference := _reference(job, rows, row)) is None:
+        return None
+    runs = record.plane_table(job)
+    before, after = (np.flatnonzero(runs.set_ups == runs.set_ups[n]) for n in (reference, row))
+    kept = np.concatenate([before, after])
+    pair = replace(
+        runs,
+        weights=runs.weights[kept],
+        readings=runs.readings[kept],
+        u95=None if runs.u95 is None else runs.u95[kept],
+        numbers=tuple(runs.numbers[n] for n in kept),
+        repeatability=min(measure_scatter(runs).used, 1.0),
     )
+    result = judge_trial(pair, kept.tolist().index(row, len(before)))
+    if not result:
+        return None
+    moved = abs(cmath.rect(1 + result.amplitude_change, math.radians(result.phase_change_deg)) - 1)
+    usable = moved >= max(_USABLE, _BEYOND_SCATTER * pair.repeatability) and result.scale <= _NEARLY
+    return Judged(result, rows[reference].weights, usable)
 
 
 def helpful_angle(job: Job, plane: str, condition: str) -> complex:
     """The direction in which a weight is most likely to lower the vibration, from the runs so far."""
-    runs = [run for _, run in job.counted if run.condition == condition]
-    now = {
-        name: value for name, value in job.readings(runs[0]).items() if isinstance(value, complex) and value
-    }
+    runs = record.phased(job, condition)
+    # A trial stays on only if it made the machine smoother, so this is the rotor that the next one meets.
+    smoothest = min(runs, key=lambda each: float(np.mean(np.abs(list(each.phased.values())) ** 2)))
+    now = {name: value for name, value in smoothest.phased.items() if value}
     if not now:
         return 1
     own = nearest_sensor(job, plane, list(now))
-    before = job.vectors(job.weights(runs[0].weights))
-    for run in reversed(runs[1:]):
-        change: Vectors = job.vectors(job.weights(run.weights)) - before
-        if np.count_nonzero(change) == 1:
-            other = nearest_sensor(job, list(job.planes)[int(np.abs(change).argmax())], list(now))
-            if effect := (job.readings(run).get(other, now[other]) - now[other]) / change.sum():
-                return cmath.rect(
-                    1, math.radians(trial.angle_from_other_plane([now[own]], [effect]).angle_deg)
-                )
+    if effect := _known_effect(job, runs, list(now)):
+        return cmath.rect(1, math.radians(trial.angle_from_other_plane([now[own]], [effect]).angle_deg))
     if job.vibration is None and job.unit != FORCE:
         return 1
     quantity: trial.Quantity = job.vibration.quantity if job.vibration else "force"
-    found = trial.angle_from_phase(now[own], quantity, job.sensors[own].angle, _regime(job, runs[0].rpm))
+    regime = _regime(job, smoothest.run.rpm or job.planned_rpm(condition))
+    found = trial.angle_from_phase(now[own], quantity, job.sensors[own].angle, regime)
     return cmath.rect(1, math.radians(found.angle_deg))
 
 
 def nearest_sensor(job: Job, plane: str, among: Sequence[str]) -> str:
     """By their places along the shaft, or else by taking planes and sensors to be listed from the same end."""
     radial = [name for name in among if job.sensors[name].direction != "axial"] or list(among)
-    z, places = job.mm(job.planes[plane].z), {name: job.mm(job.sensors[name].z) for name in radial}
-    if z is not None and None not in places.values():
-        return min(radial, key=lambda name: abs((places[name] or 0) - z))
+    z, sensors_z = job.mm(job.planes[plane].z), {name: job.mm(job.sensors[name].z) for name in radial}
+    if z is not None and None not in sensors_z.values():
+        return min(radial, key=lambda name: abs((sensors_z[name] or 0) - z))
     return radial[list(job.planes).index(plane) * len(radial) // len(job.planes)]
+
+
+def _reference(job: Job, rows: Sequence[Entry], row: int) -> int | None:
+    """The earlier run that had the most of this one's pieces and no others; else the nearest by the model."""
+    runs = record.plane_table(job)
+    fewer = [
+        n
+        for n in range(row)
+        if runs.set_ups[n] != runs.set_ups[row]
+        and (runs.read[n] & runs.read[row]).any()
+        and not minus(rows[n].pieces, rows[row].pieces)
+    ]
+    if fewer:
+        return max(fewer, key=lambda n: len(rows[n].set_up))
+    # A baseline that was made again comes after its trial.
+    bare = (n for n, each in enumerate(rows) if not each.pieces and (runs.read[n] & runs.read[row]).any())
+    return next(bare, nearest_earlier(runs, row)) if rows[row].pieces else None
+
+
+def _known_effect(job: Job, runs: Sequence[Entry], sensors: Sequence[str]) -> complex | None:
+    """Of a unit mass on its own bearing, from the last run that changed one plane alone."""
+    base = min(runs, key=lambda each: len(each.set_up))
+    for each in reversed(runs):
+        change = each.weights - base.weights
+        if np.count_nonzero(change) == 1:
+            sensor = nearest_sensor(job, list(job.planes)[int(np.abs(change).argmax())], sensors)
+            if sensor in each.phased and sensor in base.phased:
+                return complex((each.phased[sensor] - base.phased[sensor]) / change.sum())
+    return None
 
 
 def _regime(job: Job, rpm: float | None) -> trial.Regime:
@@ -80,17 +156,39 @@ def _regime(job: Job, rpm: float | None) -> trial.Regime:
     return "above" if sum(critical < rpm for critical in job.machine.criticals) % 2 else "below"
 
 
-def _mass(job: Job, plane: str) -> tuple[float | None, str]:
+def _with_pull(job: Job, plane: str, share: float) -> float | None:
+    """The mass that pulls with this share of the rotor's weight."""
     rotor, radius, rpm = job.rotor_mass_kg, job.radius_mm(plane), job.top_rpm
-    if not (rotor and radius and rpm):
-        used = [
-            piece.mass for _, run in job.counted for on in job.weights(run.weights).values() for piece in on
-        ]
-        if used:
-            return abs(used[-1]), "The mass is that of the last trial."
+    return trial.safe_mass_g(rotor, radius, rpm, share) / job.grams if rotor and radius and rpm else None
+
+
+def _limits(job: Job, plane: str) -> list[float]:
+    typed = job.planes[plane].max_mass, job.planes[plane].max_per_position
+    return [limit for limit in map(job.mass, typed) if limit]
+
+
+def _mass(job: Job, shape: Sequence[float], heaviest: str) -> tuple[float | None, str]:
+    """Of the heaviest weight of a set, such that none of the set is too heavy for its plane."""
+    shares = {plane: abs(share) for plane, share in zip(job.planes, shape, strict=True) if share}
+    limits = [limit / share for plane, share in shares.items() for limit in _limits(job, plane)]
+    last, pulls = _last_trial(job, heaviest), [_with_pull(job, plane, trial.TRIAL_SHARE) for plane in shares]
+    safe = min(((pull or 0) / share for pull, share in zip(pulls, shares.values(), strict=True)), default=0)
+    # A machine that needed a heavy trial in one plane will need one in the next.
+    if last and (not safe or (len(shares) == 1 and last > safe)):
+        return min([last, heaviest_safe(job, heaviest), *limits]), "It pulls as hard as the last trial."
+    if not safe:
         return None, "A safe mass can be suggested once the rotor's mass, the radius and the speed are known."
-    limits = [job.mass(job.planes[plane].max_mass), job.mass(job.planes[plane].max_per_position)]
-    mass = min([trial.safe_mass_g(rotor, radius, rpm) / job.grams, *filter(None, limits)])
+    mass = min([safe, *limits])
     in_box = [size.mass for size in stock.sizes(job) if mass / 2 <= size.mass <= mass]
     step = 10 ** (math.floor(math.log10(mass)) - 1)
     return max(in_box, default=float(figures(math.floor(mass / step + 1e-9) * step, 2))), ""
+
+
+def _last_trial(job: Job, plane: str) -> float | None:
+    """The mass in this plane with the unbalance of the heaviest weight that went on for the last trial."""
+    for before, each in reversed(list(pairwise(record.entries(job)))):
+        added = np.abs(job.vectors(minus(each.pieces, before.pieces)))
+        if each.run.purpose in (None, "trial") and not each.run.skip and added.any():
+            there, here = job.radius_mm(list(job.planes)[int(added.argmax())]), job.radius_mm(plane)
+            return float(added.max()) * (there / here if there and here else 1.0)
+    return None

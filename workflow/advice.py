@@ -1,0 +1,260 @@
+"""What each kind of run shows, in words, and the choices that follow from it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Literal
+
+import numpy as np
+
+from workflow import history, mending, procedure
+from workflow.checking import edit
+from workflow.diagnosis import diagnosis, level_words, levels
+from workflow.errors import JobError
+from workflow.fitting import ways
+from workflow.job import Job, Vectors
+from workflow.methods import record, trials
+from workflow.schema import Warned
+from workflow.sensors import kind_of
+from workflow.solution import Solution
+from workflow.spelling import figures, listed
+from workflow.verdict import Outcome, outcome
+
+Tone = Literal["plain", "strong", "muted", "good", "warning"]
+Action = Literal["go-on", "finish", "repeat", "again", "heavier", "another", "mend"]
+
+# With no limit to meet, a job is advised to end once this much of the 1X has gone.
+_ENOUGH = 0.9
+# A start is worth making for a trim that leaves less than this share of the vibration ...
+_WORTH_A_TRIM = 0.8
+# ... or for a trial that is this many times as heavy as a weak one.
+_WORTH_A_TRIAL = 1.3
+# If balancing cannot take this share off the overall level, something else is to be mended first.
+_WORTH_BALANCING = 0.5
+
+
+@dataclass(frozen=True)
+class Line:
+    text: str
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    action: Action
+    label: str
+    make: Callable[[], Job]
+
+    @cached_property
+    def job(self) -> Job:
+        """The job once it is chosen."""
+        return self.make()
+
+
+@dataclass(frozen=True)
+class Advice:
+    lines: list[Line] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list)
+    """The advised one first."""
+    spare: list[Choice] = field(default_factory=list)
+    """Offered last."""
+
+    def __add__(self, other: "Advice") -> "Advice":
+        return Advice(self.lines + other.lines, self.choices + other.choices, self.spare + other.spare)
+
+
+def warned(warning: Warned) -> Line:
+    return Line(f"{warning.message} [{warning.code}]", "warning")
+
+
+def go_on(job: Job, label: str = "Go on") -> Choice:
+    return Choice("go-on", label, partial(procedure.with_next, job, None))
+
+
+def finish(job: Job, label: str = "Finish the job") -> Choice:
+    return Choice("finish", label, partial(procedure.finishing, job))
+
+
+def again(job: Job) -> Choice:
+    make = partial(procedure.repeating, job, len(job.runs), replace=False)
+    return Choice("again", "Run again, keep both (measures scatter)", make)
+
+
+def stop_and_inspect(job: Job) -> list[Choice]:
+    return [finish(job, "Stop here, and inspect the machine"), go_on(job, "Go on all the same")]
+
+
+def after_baseline(job: Job) -> Advice:
+    run = job.runs[-1]
+    found = diagnosis(job, run)
+    lines = [Line(f"{each.message} [{each.code}]", "warning") for each in found.warnings]
+    gain = found.worst.levels.most_gain if found.worst and found.worst.levels else None
+    if found.worst and gain is not None and gain < _ENOUGH:
+        text = f"Balancing can lower the overall level at {found.worst.name} by at most {100 * gain:.0f} %."
+        lines.append(Line(text))
+    lines += [Line(level_words(name, own)) for name in run.readings if (own := levels(run, name))]
+    if found.passed:
+        passed = "; ".join(check[0].lower() + check[1:] for check in found.passed)
+        lines.append(Line(f"Checked and clear: {passed}.", "plain" if found.findings else "good"))
+    lines += [Line(f"Not checked: {each.check}. It needs {each.needs}.", "muted") for each in found.unchecked]
+    if any(kind_of(sensor) == "proximity" and sensor.runout is None for sensor in job.sensors.values()):
+        text = "The probes' runout is not known. Record the coast-down (F4) to a slow roll to take it off."
+        lines.append(Line(text, "warning"))
+    if not found.findings:
+        return Advice(lines)
+    choices = [go_on(job, "Go on all the same"), finish(job, "Stop here, and mend the cause first")]
+    causes = {each.cause for each in found.findings}
+    if "misalignment" in causes and gain is not None and gain < _WORTH_BALANCING:
+        choices.reverse()
+    if "looseness" in causes and len(record.counted(job, run.condition)) == 1:
+        lines.insert(
+            len(found.warnings), Line("A second run, with nothing changed, shows whether it repeats.")
+        )
+        choices.insert(0, again(job))
+    return Advice(lines, choices)
+
+
+def after_trial(job: Job) -> Advice:
+    if not (judged := trials.judge(job, len(job.runs))):
+        return Advice()
+    result = judged.result
+    if result.strong_enough:
+        text = result.message
+        if result.leave_on and not procedure.stays_on(job, len(job.runs)):
+            text = text.replace("so leave it on", "but in this job, take it off")
+        return Advice([Line(text, "good")])
+    change = record.entries(job)[-1].weights - judged.before
+    most = min(
+        trials.heaviest_safe(job, plane) / abs(mass)
+        for plane, mass in zip(job.planes, change.tolist(), strict=True)
+        if mass
+    )
+    scale = min(result.scale, np.floor(10 * most) / 10)
+    heavier = partial(procedure.trying, job, judged.before + scale * change, job.runs[-1].condition)
+    choices = [Choice("heavier", f"Try again with {scale:g} times the mass", heavier)] * bool(
+        scale >= _WORTH_A_TRIAL
+    )
+    if judged.usable:
+        text = (
+            f"{result.message.partition(', too little')[0]}. That is just short of 30 % or 30°, but together they "
+            "are enough to go on with, so take it off. The check run will make up the rest. [weak-trial]"
+        )
+        return Advice([Line(text)], spare=choices)
+    lines = [Line(f"{result.message} [weak-trial]", "warning")]
+    if scale < result.scale:
+        lines.append(Line("That much would be dangerous, or over the plane's limit. Check the sensors too."))
+    return Advice(lines, choices)
+
+
+def after_solving(solution: Solution) -> Advice:
+    job, answer = solution.job, solution.answer
+    checked = history.stage(job, len(job.runs)) == "check"
+    result, mending_advice = outcome(solution), _mends(solution)
+    # A weak trial with phase was reported when it was made.
+    told = {mend.code for mend in answer.mends} | (
+        set() if answer.four_runs and not checked else {"weak-trial"}
+    )
+    lines = [*mending_advice.lines, *(warned(each) for each in answer.warnings if each.code not in told)]
+    lines += outcome_lines(job, result) if checked else []
+    lines += [Line(answer.agreement, "good")] * bool(answer.agreement)
+    if answer.mends:
+        unmended = go_on(job, "Go on, with the record as it is")
+        return Advice(lines, [*mending_advice.choices, unmended, finish(job)])
+    if any(each.code == "not-repeatable" for each in answer.warnings):
+        return Advice(lines, stop_and_inspect(job))
+    choices = [go_on(job, "Trim" if checked else "Go on to the correction"), finish(job)]
+    if reason := _done(solution, result, checked):
+        lines.append(reason)
+        choices.reverse()
+    elif answer.run_first is not None and (not checked or solution.unsettled):
+        condition = job.condition_names[0] if answer.run_first_at is None else answer.run_first_at
+        first = partial(procedure.trying, job, answer.run_first, condition)
+        choices.insert(0, Choice("another", "Make that run first", first))
+    if answer.without:
+        choices.append(
+            Choice("go-on", f"Go on without plane {listed(answer.without)}", partial(_lean, solution))
+        )
+    return Advice(lines, choices)
+
+
+def outcome_lines(job: Job, result: Outcome) -> Iterator[Line]:
+    for change in result.changes:
+        way = f"down {100 * change.fall:.0f} %" if change.fall >= 0 else f"up {-100 * change.fall:.0f} %"
+        text = f"{change.point}: {figures(change.before)} → {figures(change.after)} {job.unit}".strip()
+        yield Line(f"{text}, {way}" if change.before else text, "good" if change.fall > 0 else "warning")
+    yield from (Line(str(check), "good" if check.verdict == "pass" else "warning") for check in result.checks)
+    yield from map(Line, result.notes)
+
+
+def _mends(solution: Solution) -> Advice:
+    job, mends = solution.job, solution.answer.mends
+    if not mends:
+        return Advice()
+    several = len(mends) > 1
+    ending = f" {len(mends)} explanations fit equally, so look at the rotor first." * several
+    found = Advice([Line(f"A check run disagrees with its prediction.{ending}", "warning")])
+    for order, mend in enumerate(mends, 1):
+        number = f"{order}. " * several
+        found.lines.append(Line(f"{number}{mend.message} [{mend.code}]", "warning"))
+        label = f"Correct the record: {number}{mend.code}"
+        found.choices.append(Choice("mend", label, partial(mending.mended, job, mend)))
+    if any(mend.whole_job for mend in mends) and not any(run.recording for run in job.runs):
+        label = f"The typed phases were {'lead' if job.conventions.phase == 'lag' else 'lag'}"
+        found.choices.append(Choice("mend", label, partial(mending.other_phase, job)))
+    return found
+
+
+def _lean(solution: Solution) -> Job:
+    job = procedure.with_next(solution.job, None)
+    return edit(job, {("solve", "leave_out"): [*job.solve.leave_out, *solution.answer.without]})
+
+
+def _done(solution: Solution, result: Outcome, checked: bool) -> Line | None:
+    """Why no more weights are advised, if none are."""
+    job = solution.job
+    if result.verdict == "pass":
+        return Line(f"The rotor is within its limits{'' if checked else ' as it is'}.", "good")
+    if not checked or solution.unsettled:
+        return None
+    found, now, best = (
+        _level(solution, on)
+        for on in (job.vectors({}), job.vectors(job.last_weights), solution.answer.masses)
+    )
+    if result.verdict is None and now <= (1 - _ENOUGH) * found:
+        return Line(f"Over {100 * _ENOUGH:.0f} % of the 1X has gone, and there is no limit to meet.", "good")
+    if best > _WORTH_A_TRIM * now or all(each.add.mass <= each.u95 for each in solution.corrections):
+        return Line(
+            "A trim would gain little: what is left is within the error bars, or beyond these planes."
+        )
+    if _stalled(job):
+        return Line("The last two trims gained little, so what is left does not answer to weights.")
+    if ways(job)[0] == "box" and _from_box(solution) > _WORTH_A_TRIM * now:
+        return Line("A trim would gain little with the weights in the box. It takes lighter ones.")
+    return None
+
+
+def _level(solution: Solution, weights: Vectors) -> float:
+    """The predicted vibration, as the job's objective counts it."""
+    job, answer = solution.job, solution.answer
+    sizes = np.abs(answer.predict(weights)[0]) * [record.importance(job, point) for point in answer.points]
+    return float(sizes.max() if job.solve.objective == "min-max" else np.linalg.norm(sizes))
+
+
+def _stalled(job: Job) -> bool:
+    checks = {
+        each.set_up: max(map(abs, each.readings.values()))
+        for each in record.counted(job, job.runs[-1].condition)
+        if each.readings and history.stage(job, each.number) == "check"
+    }
+    read = list(checks.values())
+    return len(read) > 2 and min(read[-2:]) > _WORTH_A_TRIM * min(read[:-2])
+
+
+def _from_box(solution: Solution) -> float:
+    """The vibration that a trim from the box would leave."""
+    fitting = procedure.correction(solution.job)
+    try:
+        on = fitting.result(fitting.off, fitting.plan(fitting.off, "box").add)
+    except JobError:
+        return np.inf
+    return _level(solution, solution.job.vectors(on))

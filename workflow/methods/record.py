@@ -1,0 +1,178 @@
+"""A job's runs as numbers, and as the one model's arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from balance.runs import Runs
+from workflow.errors import JobError
+from workflow.job import Job, Vectors
+from workflow.methods.results import Point, Reals
+from workflow.once import once_a_job
+from workflow.schema import Run
+from workflow.weights import Weights
+
+SetUp = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One run, with its typed values read."""
+
+    number: int
+    run: Run
+    pieces: Weights
+    set_up: SetUp
+    """Equal for runs with the same pieces on."""
+    weights: Vectors
+    readings: Mapping[str, complex | float]
+    """Less runout, where they have a phase."""
+
+    @property
+    def phased(self) -> dict[str, complex]:
+        """A reading of zero needs no phase."""
+        return {
+            name: complex(value)
+            for name, value in self.readings.items()
+            if isinstance(value, complex) or not value
+        }
+
+    @property
+    def unphased(self) -> list[str]:
+        return [name for name, value in self.readings.items() if value and not isinstance(value, complex)]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The unknowns that a job is solved for: its planes, or sets of weights across them."""
+
+    names: tuple[str, ...]
+    sets: Reals
+    """Planes × unknowns: the masses that make one of each."""
+    shares: Reals
+    """Unknowns × planes: how much of each a mass makes."""
+    leave_out: tuple[int, ...] = ()
+
+    @classmethod
+    def of_planes(cls, job: Job) -> "Frame":
+        """A plane that is left out and never had a weight needs no trial run."""
+        used = {plane for entry in counted(job) for plane in entry.pieces}
+        names = tuple(plane for plane in job.planes if plane in used or plane not in job.solve.leave_out)
+        if not names:
+            raise JobError("Every plane is left out. Take at least one out of solve.leave_out.")
+        sets = np.array([[float(plane == name) for name in names] for plane in job.planes])
+        left_out = tuple(n for n, name in enumerate(names) if name in job.solve.leave_out)
+        return cls(names, sets, sets.T, left_out)
+
+
+@once_a_job
+def entries(job: Job) -> tuple[Entry, ...]:
+    """Of every run, left out or not."""
+    found = []
+    for number, run in enumerate(job.runs, 1):
+        pieces = job.weights(run.weights)
+        set_up = tuple(sorted((plane, str(piece)) for plane, each in pieces.items() for piece in each))
+        found.append(Entry(number, run, pieces, set_up, job.vectors(pieces), job.readings(run)))
+    return tuple(found)
+
+
+def counted(job: Job, condition: str | None = None) -> list[Entry]:
+    return [each for each in entries(job) if not each.run.skip and condition in (None, each.run.condition)]
+
+
+def phased(job: Job, condition: str | None = None) -> list[Entry]:
+    """The runs that have a reading with phase. They are the rows of `table`."""
+    return [each for each in counted(job, condition) if each.phased]
+
+
+@once_a_job
+def points_of(job: Job) -> tuple[Point, ...]:
+    read = {Point(sensor, each.run.condition) for each in phased(job) for sensor in each.phased}
+    every = (Point(sensor, condition) for condition in job.condition_names for sensor in job.sensors)
+    return tuple(point for point in every if point in read)
+
+
+def importance(job: Job, point: Point) -> float:
+    return job.sensors[point.sensor].weight * job.condition(point.condition).weight
+
+
+def limit_at(job: Job, point: Point) -> float | None:
+    limits = job.sensors[point.sensor].limit, job.condition(point.condition).limit
+    return min((job.amplitude(limit) for limit in limits if limit is not None), default=None)
+
+
+@once_a_job
+def plane_table(job: Job) -> Runs:
+    return table(job, Frame.of_planes(job))
+
+
+def table(job: Job, frame: Frame) -> Runs:
+    points, rows = points_of(job), phased(job)
+    columns = {point: column for column, point in enumerate(points)}
+    readings = np.full((len(rows), len(points)), np.nan, dtype=complex)
+    u95 = np.zeros(readings.shape)
+    for row, each in enumerate(rows):
+        for sensor, value in each.phased.items():
+            column = columns[Point(sensor, each.run.condition)]
+            readings[row, column], u95[row, column] = value, each.run.u95.get(sensor, 0.0)
+    given, given_u95 = _given(job, points, frame.names)
+    return Runs(
+        np.array([frame.shares @ each.weights for each in rows]),
+        readings,
+        u95,
+        job.solve.repeatability,
+        given,
+        given_u95,
+        job.solve.symmetric,
+        opposites(job, points) if job.solve.symmetric else (),
+        frame.names,
+        tuple(map(str, points)),
+        tuple(each.number for each in rows),
+    )
+
+
+def opposites(job: Job, points: Sequence[Point]) -> tuple[int, ...]:
+    """Among the points of one condition and direction, those of one bearing face those of the other, in order.
+
+    Where the sensors name no bearing, the first half faces the second.
+    """
+    radii = job.radii_mm or [1.0]
+    if not np.allclose(radii, radii[::-1], rtol=0.01):
+        raise JobError("A symmetric rotor has one radius at both ends. Mend them, or set symmetric = false.")
+    bearings = [sensor.bearing for sensor in job.sensors.values()]
+    groups: dict[tuple[str, str | None], list[int]] = {}
+    for index, point in sorted(
+        enumerate(points), key=lambda pair: bearings.index(job.sensors[pair[1].sensor].bearing)
+    ):
+        groups.setdefault((point.condition, job.sensors[point.sensor].direction), []).append(index)
+    twins = {
+        index: group[(place + len(group) // 2) % len(group)]
+        for group in groups.values()
+        for place, index in enumerate(group)
+    }
+    return tuple(twins[index] for index in range(len(points)))
+
+
+def _given(job: Job, points: Sequence[Point], planes: Sequence[str]) -> tuple[Vectors | None, Reals | None]:
+    pivots = [job.condition(point.condition).pivot for point in points]
+    if not job.coefficients and not any(pivots):
+        return None, None
+    several = len({point.condition for point in points}) > 1
+    bare = job.coefficients.keys() & job.sensors.keys()
+    if several and bare and all(point.condition for point in points):
+        raise JobError(
+            f"coefficients.{min(bare)}: there are several conditions, so name the one that these belong to, "
+            f'as in "{Point(min(bare), points[0].condition)}" = {{ ... }}.'
+        )
+    given = np.full((len(points), len(planes)), np.nan, dtype=complex)
+    u95 = np.full(given.shape, np.nan)
+    for row, (point, pivot) in enumerate(zip(points, pivots, strict=True)):
+        if pivot in planes:  # a weight at the pivot has no lever
+            given[row, planes.index(pivot)] = 0
+        key = str(point) if several or str(point) in job.coefficients else point.sensor
+        for plane, typed in job.coefficients.get(key, {}).items():
+            if plane in planes:
+                given[row, planes.index(plane)] = job.phasor(typed)
+                u95[row, planes.index(plane)] = job.calibration.u95.get(key, {}).get(plane, np.nan)
+    return given, u95

@@ -1,0 +1,159 @@
+"""From a solver's masses to pieces that exist: rounded, split over positions, from the box, or drilled."""
+
+import cmath
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from balance import box, drill
+from balance.errors import BalanceError
+from balance.split import split, waste
+from workflow import stock, words
+from workflow.errors import JobError
+from workflow.job import Job, Vectors
+from workflow.methods import record
+from workflow.solution import Solution
+from workflow.spelling import degrees, figures, listed
+from workflow.weights import Weight, Weights, plus
+
+# A piece below this share of its plane's weight is not worth fitting.
+_NEGLIGIBLE = 0.005
+_WASTEFUL = 2.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    add: Weights
+    notes: tuple[str, ...] = ()
+
+
+def added(weights: Weights) -> Weights:
+    """The pieces that can be taken off again: metal that was removed cannot be put back."""
+    found = {plane: tuple(piece for piece in pieces if piece.mass > 0) for plane, pieces in weights.items()}
+    return {plane: pieces for plane, pieces in found.items() if pieces}
+
+
+def as_fitted(job: Job, plane: str, vector: complex) -> Weight:
+    """A solver's mass, rounded to what is said on screen: three figures, and a position or a whole degree."""
+    exact = job.weight(vector)
+    number = words.position(job, plane, exact.angle_deg)
+    angle = job.positions_deg(plane)[number - 1] if number else round(exact.angle_deg) % 360
+    return Weight(float(figures(exact.mass)), angle)
+
+
+def for_trial(job: Job, weights: Vectors) -> Weights:
+    """The pieces of an earlier run where they make the same; else one a plane, or two where it misses a hole."""
+    found = {}
+    for column, (plane, vector) in enumerate(zip(job.planes, weights.tolist(), strict=True)):
+        if abs(vector) > 1e-4 * max(abs(weights)):
+            twins = (
+                each.pieces[plane]
+                for each in reversed(record.entries(job))
+                if abs(each.weights[column] - vector) < 1e-4 * abs(vector)
+                and all(piece.mass > 0 for piece in each.pieces[plane])
+            )
+            found[plane] = next(twins, None) or _placed(job, plane, vector)
+    return found
+
+
+def whole(job: Job, plane: str, vector: complex, radius_mm: float | None) -> Plan:
+    piece = as_fitted(job, plane, vector * _lever(job, plane, radius_mm))
+    return Plan({plane: (replace(piece, radius_mm=radius_mm),)})
+
+
+def over_positions(job: Job, plane: str, vector: complex, radius_mm: float | None, staying: Weights) -> Plan:
+    vector *= _lever(job, plane, radius_mm)
+    placed = split(vector, stock.free_positions(job, plane, added(staying).get(plane, ())))
+    most = job.mass(job.planes[plane].max_per_position) or math.inf
+    pieces = tuple(
+        Weight(min(float(figures(part.mass)), most), job.positions_deg(plane)[part.position - 1], radius_mm)
+        for part in placed
+        if abs(part.mass) > _NEGLIGIBLE * abs(vector)
+    )
+    wasteful = f"The weights of {plane} mostly cancel each other, so weigh and place them with care."
+    return Plan({plane: pieces}, (wasteful,) if waste(placed) > _WASTEFUL else ())
+
+
+def drilled(job: Job, plane: str, vector: complex, radius_mm: float | None) -> Plan:
+    radius, deepest = job.radius_mm(plane), job.mm(job.drill.max_depth)
+    if not (radius and deepest):
+        raise JobError(f"To drill, give the radius of plane {plane}, and max_depth under [drill].")
+    correction = job.as_counted(vector) * job.grams
+    density, diameter = stock.density(job), job.mm(job.drill.diameter)
+    holes = drill.plan(correction, radius, density, deepest, diameter, job.drill.direction, radius_mm)
+    note = (
+        f"{plane}: drill {holes.count} {job.drill.direction} hole{'s' * (holes.count > 1)} of "
+        f"{words.length(job, holes.diameter_mm)}, {words.length(job, holes.depth_mm)} deep to the tip, at "
+        f"{listed([degrees(angle) for angle in holes.angles_deg])}, radius {words.length(job, radius_mm or radius)}."
+    )
+    opposite = round(math.degrees(cmath.phase(-correction))) % 360
+    return Plan({plane: (Weight(-float(figures(abs(vector))), opposite),)}, (note,))
+
+
+def from_box(job: Job, total: Vectors, staying: Weights, solution: Solution | None) -> Plan:
+    on = job.vectors(staying)
+    now, table = _aim(solution, total, on) if solution else (on - total, np.eye(len(on), dtype=complex))
+    room = {
+        plane: (job.mass(job.planes[plane].max_mass) or math.inf) - abs(vector)
+        for plane, vector in zip(job.planes, on.tolist(), strict=True)
+        if plane not in job.solve.leave_out
+    }
+    names = [plane for plane, mass in room.items() if mass > 0]
+    add: Weights = {}
+    if names:
+        holding = added(staying)
+        choice = box.choose(
+            now,
+            table[:, [list(job.planes).index(name) for name in names]],
+            [stock.free_positions(job, name, holding.get(name, ())) for name in names],
+            stock.sizes(job, [piece for pieces in holding.values() for piece in pieces]),
+            [room[name] if math.isfinite(room[name]) else None for name in names],
+            box.NEGLIGIBLE,
+        )
+        for stack in choice.stacks:
+            angle = job.positions_deg(names[stack.plane])[stack.position - 1]
+            add = plus(add, {names[stack.plane]: tuple(Weight(mass, angle) for mass in stack.pieces)})
+    return Plan(add, () if add else ("Nothing in the box would lower the vibration further.",))
+
+
+def moved(job: Job, pieces: Weights, radii_mm: Mapping[str, float]) -> Weights:
+    """With the same pull at other radii."""
+
+    def at(plane: str, piece: Weight) -> Weight:
+        if not (radius := radii_mm.get(plane)):
+            return piece
+        mass = piece.mass * _lever(job, plane, radius) / _lever(job, plane, piece.radius_mm)
+        return Weight(float(figures(mass)), piece.angle_deg, radius)
+
+    return {plane: tuple(at(plane, piece) for piece in each) for plane, each in pieces.items()}
+
+
+def _aim(solution: Solution, total: Vectors, on: Vectors) -> tuple[Vectors, Vectors]:
+    """The vibration that the box is to cancel, and the coefficients."""
+    job, answer = solution.job, solution.answer
+    counts = np.array([record.importance(job, point) for point in answer.points])
+    table = answer.coefficients * counts[:, None]
+    limited = any(record.limit_at(job, point) is not None for point in answer.points)
+    # Min-max, limits and weight sets are met by coming near their optimum, not by least squares.
+    if job.solve.objective == "min-max" or solution.method == "modal" or limited:
+        return table @ (on - total), table
+    return answer.as_found * counts + table @ on, table
+
+
+def _placed(job: Job, plane: str, vector: complex) -> tuple[Weight, ...]:
+    if job.planes[plane].positions:
+        try:
+            return over_positions(job, plane, vector, None, {}).add[plane]
+        except BalanceError:
+            pass  # said as one weight, which the technician can change
+    return (as_fitted(job, plane, vector),)
+
+
+def _lever(job: Job, plane: str, radius_mm: float | None) -> float:
+    if radius_mm is None:
+        return 1.0
+    if not (own := job.radius_mm(plane)):
+        raise JobError(f"Give plane {plane} its own radius first, in the machine's set-up.")
+    return own / radius_mm
