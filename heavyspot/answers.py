@@ -41,8 +41,8 @@ def show(proposal: Proposal, file: Path | None, as_json: bool) -> None:
     if doubts := [each for each in solution.warnings if each.code not in _ASIDES]:
         say()
         terminal.warn(doubts)
-    _corrections(solution, "Not to be fitted yet: the correction" if proposal.unsettled else "Correction")
-    if not proposal.unsettled:
+    _corrections(solution, "Not to be fitted yet: the correction" if solution.unsettled else "Correction")
+    if not solution.unsettled:
         _additions(solution)
         _parts(solution)
     _pieces(proposal)
@@ -52,19 +52,19 @@ def show(proposal: Proposal, file: Path | None, as_json: bool) -> None:
     if proposal.what_if:
         heading(f"What if the rotor as found carried {words.on_rotor(job, proposal.what_if.weights)}")
         _forces(job, proposal.what_if.weights)
-    if proposal.what_if or not proposal.unsettled:
+    if proposal.what_if or not solution.unsettled:
         _predictions(proposal)
     _verdict(proposal)
     if asides := [each for each in solution.warnings if each.code in _ASIDES]:
         say()
         terminal.warn(asides)
     say()
-    if doubts and not proposal.unsettled:
+    if doubts and not solution.unsettled:
         say(
             f"First read the warnings at the top: {listed(list(dict.fromkeys(w.code for w in doubts)))}.",
             "warning",
         )
-    say(_closing(proposal, file), "warning" if proposal.unsettled else "plain")
+    say(_closing(proposal, file), "warning" if solution.unsettled else "plain")
 
 
 def lines(found: Iterable[Line]) -> None:
@@ -76,8 +76,8 @@ def _closing(proposal: Proposal, file: Path | None) -> str:
     if proposal.solution.answer.mends:
         command = terminal.command("mend", file or "JOB")
         return f"Fit nothing yet. Look at the rotor, then correct the record with {command}."
-    if proposal.unsettled:
-        return "Fit nothing yet: see the warnings above."
+    if reason := proposal.solution.unsettled:
+        return f"Fit nothing yet: {reason}."
     if proposal.outcome.verdict == "pass":
         return "The rotor is within its limits as it stood in the last run, so it needs nothing more."
     return words.LOCK_OUT
@@ -128,7 +128,7 @@ def _parts(solution: Solution) -> None:
 
 def _pieces(proposal: Proposal) -> None:
     if fit := proposal.fit:
-        heading(f"From the last run, {WAYS[fit.way]}")
+        heading(f"Or, starting from the rotor of run {len(proposal.solution.job.runs)}: {WAYS[fit.way]}")
         lines(map(Line, fit.steps or ["Add nothing."]))
     elif proposal.no_fit:
         heading("The correction cannot be fitted as the job describes")

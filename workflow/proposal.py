@@ -9,7 +9,7 @@ from balance import trial
 from workflow import history, procedure
 from workflow.checking import edit, require_known
 from workflow.errors import JobError
-from workflow.fitting import WAYS, Way
+from workflow.fitting import WAYS, Way, ways
 from workflow.job import Job
 from workflow.solution import Prediction, Solution, prediction_json, solve
 from workflow.verdict import Outcome, outcome
@@ -51,11 +51,6 @@ class Proposal:
     """Without the planes that add nothing."""
     what_if: WhatIf | None
 
-    @property
-    def unsettled(self) -> bool:
-        """The runs contradict each other, or leave two answers: nothing should be fitted yet."""
-        return _unsettled(self.solution)
-
     def as_json(self) -> dict[str, Any]:
         solution, result, fit, what_if = self.solution, self.outcome, self.fit, self.what_if
         job, found = solution.job, solution.as_json()
@@ -65,7 +60,6 @@ class Proposal:
             correction |= {"force_n": pull and pull.force_n, "dangerous": bool(pull and pull.dangerous)}
         return found | {
             "starts": history.starts(job),
-            "unsettled": self.unsettled,
             "verdict": result.verdict,
             "checks": list(map(asdict, result.checks)),
             "changes": [
@@ -101,17 +95,16 @@ def propose(job: Job, way: Way | None = None, what_if: Weights | None = None) ->
     """With no `way`, the job's own, if it has one and the rotor has not passed yet. Raises JobError."""
     solution, fit, no_fit, leaner = solve(job), None, "", None
     result = outcome(solution)
-    shaped = job.drill.max_depth or any(plane.positions for plane in job.planes.values())
-    if way and _unsettled(solution):
-        no_fit = "No pieces are chosen until the runs agree on one answer."
+    if way and solution.unsettled:
+        no_fit = f"No pieces are chosen, as {solution.unsettled}."
     elif way:
         fit = _fit(solution, way)
-    elif shaped and result.verdict != "pass" and not _unsettled(solution):
+    elif ways(job)[0] != "exact" and result.verdict != "pass" and not solution.unsettled:
         try:
             fit = _fit(solution, None)
         except JobError as error:
             no_fit = str(error)
-    if solution.answer.without and not _unsettled(solution):
+    if solution.answer.without and not solution.unsettled:
         with suppress(JobError):
             leaner = solve(leaving_out(job, solution.answer.without))
     supposed = None if what_if is None else WhatIf(what_if, solution.predict(job.vectors(what_if)))
@@ -160,14 +153,6 @@ def loads(job: Job, weights: Weights) -> dict[str, trial.Load]:
         for plane, vector in zip(job.planes, job.vectors(weights).tolist(), strict=True)
         if plane in weights and (radius := job.radius_mm(plane)) and job.top_rpm
     }
-
-
-def _unsettled(solution: Solution) -> bool:
-    return (
-        bool(solution.answer.mends)
-        or any(each.code == "not-repeatable" for each in solution.warnings)
-        or any(each.mirror for each in solution.corrections)
-    )
 
 
 def _fit(solution: Solution, way: Way | None) -> Fit:

@@ -39,7 +39,7 @@ def run(*args, encoding="utf-8"):
 
 def printed(*args, encoding="utf-8"):
     result = run(*args, encoding=encoding)
-    assert (result.status, result.err) == (0, "")
+    assert (result.status, result.err) == (0, ""), (args, result.err)
     return result.out
 
 
@@ -57,7 +57,7 @@ def answer(*args):
 
 def refusal(*args):
     result = run(*args)
-    assert (result.status, result.out) == (2, ""), result
+    assert (result.status, result.out) == (2, ""), (args, result)
     (message,) = result.err.splitlines()
     return message
 

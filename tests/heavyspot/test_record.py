@@ -6,6 +6,7 @@ import pytest
 
 from daq.files import open_recording
 from hardware_sim.machines import build
+from hardware_sim.standins.ni import NiStandIn
 from tests.heavyspot.running import DEADLINE_S, answer, codes, printed, reading, refusal, start
 from tests.support import vector_error
 
@@ -38,6 +39,17 @@ def test_channels_are_set_up_in_the_order_given(here):
     # The simulated accelerometers give 100 mV/g.
     assert vector_error(reading(found[0]), 2 * second) < 0.01
     assert vector_error(reading(found[1]), 0.1 * first) < 0.01
+
+
+def test_through_the_ni_driver_at_the_rate_that_the_device_has(here):
+    machine = build("fan", scatter=0)
+    flags = "--rate 10 --channel ai0=100mV/g:iepe --tach ai2"
+    with NiStandIn(machine, "9234") as spec:
+        made = answer("record --seconds 2 -o run.tdms --source", spec, flags)
+    assert (made["rate"], made["samples"]) == (pytest.approx(51_200 / 31), 3303)
+    assert codes(made) == ["source-note"]
+    (channel,) = answer("measure run.tdms")["channels"]
+    assert vector_error(reading(channel), machine.true_vectors()[0]) < 0.02
 
 
 def test_a_tach_named_alone_is_marked_among_the_sources_own_channels(here):

@@ -175,6 +175,16 @@ def test_a_mistake_is_named_listed_and_then_mended(here):
     assert "nothing to mend" in printed("mend mistake.toml")
 
 
+def test_phases_typed_in_the_wrong_convention_are_one_of_the_choices(here):
+    changed(here / "fan.toml", 'phase = "lag"', 'phase = "lead"')
+    choices = {each["code"]: each["choice"] for each in answer("mend fan.toml")["explanations"]}
+    assert "angles-mirrored" in choices
+    assert answer(f"mend fan.toml --choice {choices['phase-convention']}")["applied"]
+    found = answer("solve fan.toml")
+    assert (found["conventions"]["phase"], found["unsettled"]) == ("lag", False)
+    assert worst_error(found, FAN) < 0.02
+
+
 def test_mending_leaves_alone_a_job_with_weights_that_no_run_has_seen(here):
     with (here / "mistake.toml").open("a", encoding="utf-8") as file:
         file.write('[progress.next]\nweights = { P1 = "40@200" }\n')
