@@ -6,6 +6,7 @@ import pytest
 from textual.app import App
 from textual.screen import ModalScreen
 
+from tests.workflow.report.reading import Read
 from tui.masses.screen import MassesScreen
 from tui.masses.views import ShaftPage
 from tui.widgets.shaft import ShaftEnd
@@ -181,3 +182,17 @@ async def test_the_mouse_picks_cells_and_pages():
         await user.press("7")
         await user.pilot.click("#to-worked")
         await user.sees("m·r cos θ", "-700")
+
+
+async def test_a_key_writes_the_pdf_and_replaces_nothing(tmp_path):
+    taken = tmp_path / "taken.pdf"
+    taken.write_bytes(b"%PDF")
+    async with opened() as user:
+        await user.sees("PDF", "Back")
+        await user.press("ctrl+r")
+        await user.names(taken)
+        await user.sees("There is a file of that name")
+        await user.names(tmp_path / "rotor")
+        await user.sees("Wrote")
+    assert taken.read_bytes() == b"%PDF"
+    Read(tmp_path / "rotor.pdf", []).says("Four masses at 90°", "The worked table")

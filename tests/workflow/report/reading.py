@@ -1,0 +1,58 @@
+"""A PDF as its reader meets it: the words, and where on the page they are."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import pypdf
+
+from workflow.report import write_report
+
+MM = 72 / 25.4
+
+
+@dataclass(frozen=True)
+class Read:
+    path: object
+    notes: list
+
+    @property
+    def pages(self):
+        return pypdf.PdfReader(self.path).pages
+
+    def page_text(self, number):
+        return " ".join(unicodedata.normalize("NFKC", self.pages[number].extract_text()).split())
+
+    @property
+    def text(self):
+        return " ".join(map(self.page_text, range(len(self.pages))))
+
+    def says(self, *phrases):
+        """Spaces aside, since a PDF holds none at the end of a line or a cell."""
+        squeezed = _squeezed(self.text)
+        absent = [phrase for phrase in phrases if _squeezed(phrase) not in squeezed]
+        assert not absent, self.text
+
+    def between(self, start, end):
+        return self.text.partition(start)[2].partition(end)[0]
+
+    def places(self, number=0):
+        """Each piece of text, with where it starts: mm to the right, and mm up as the imaginary part."""
+        found = []
+
+        def note(text, page, own, font, size):
+            *_, x, y = pypdf.mult(own, page)
+            if text.strip():
+                found.append((text.strip(), complex(x, y) / MM))
+
+        self.pages[number].extract_text(visitor_text=note)
+        return found
+
+
+def reported(job, folder):
+    path = folder / "report.pdf"
+    return Read(path, write_report(job, folder, path, overwrite=True))
+
+
+def _squeezed(text):
+    return re.sub(r"\s", "", unicodedata.normalize("NFKC", text))
