@@ -116,6 +116,9 @@ class Wizard(App[None]):
 
         self._when_saved(leave)
 
+    def _print_error_renderables(self) -> None:
+        """Textual would print a traceback here. `run_wizard` raises the error instead, for one plain line."""
+
     def _when_saved(self, leave: Callable[[], None]) -> None:
         if self._navigator:
             self._navigator.when_saved(leave)
@@ -155,4 +158,7 @@ def run_wizard(
     replay: bool = False,
     masses: Path | None = None,
 ) -> None:
-    make_wizard(job, demo=demo, mistake=mistake, out=out, replay=replay, masses=masses).run()
+    wizard = make_wizard(job, demo=demo, mistake=mistake, out=out, replay=replay, masses=masses)
+    wizard.run()
+    if wizard._exception:
+        raise wizard._exception

@@ -12,7 +12,6 @@ from workflow.places import jobs_folder
 
 _ROTATIONS = {"": "choose", "cw": "clockwise", "ccw": "anticlockwise"}
 _LAYOUTS = {
-    "between-bearings": "between bearings",
     "overhung": "overhung",
     "narrow": "narrow, like a disc",
     "flexible": "long, bends at speed",
@@ -48,6 +47,7 @@ class MachineScreen(SetupPage):
         def convention(key: str, label: str, hint: str, choices: dict[str, str]) -> Field:
             return self.field(("conventions", key), label, kept + hint, choices, locked=fixed)
 
+        usual = {"between-bearings" if self.job.machine.layout == "between-bearings" else "": "between bearings"}
         vibration = {unit: unit for unit in _VIBRATION} | {"": "the recording's own"}
         return [
             self.field(("name",), "Name", "Cooling fan 2"),
@@ -59,7 +59,7 @@ class MachineScreen(SetupPage):
             ),
             self.field(("machine", "rpm"), "Speed", "1480 rpm"),
             self.field(("machine", "rotor_mass"), "Rotor mass", "150 kg, or 330 lb"),
-            self.field(("machine", "layout"), "The rotor is", "This decides the method", _LAYOUTS),
+            self.field(("machine", "layout"), "The rotor is", "This decides the method", usual | _LAYOUTS),
             self.field(
                 ("machine", "grade"), "Balance grade", "G6.3 for fans and pumps, G2.5 for turbines, or API"
             ),
