@@ -17,7 +17,8 @@ from workflow.masses.headings import NEEDED, Heading, column_unit, columns_of, r
 from workflow.quantities import split_unit
 
 MOST_ROWS = 2000
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm")
+_MOST_CELLS = 1_000_000
 TOTALS = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|σ|average|mean) ?:?", re.IGNORECASE)
 
 _Line = tuple[int, list[str]]
@@ -31,6 +32,8 @@ _EITHER_WAY = re.compile(r"\D?[1-9]\d{0,2}[.,]\d{3}(?![\d.,eE])")
 
 
 def read_design(path: Path) -> Design:
+    if path.suffix.lower() in (".xls", ".ods"):
+        raise JobError(f"{path}: this kind of workbook is not read. Save it as .xlsx or as CSV.")
     try:
         if path.suffix.lower() in WORKBOOKS:
             return parse_design(_workbook_text(path), str(path), "row")
@@ -75,8 +78,11 @@ def _workbook_text(path: Path) -> str:
     """The first sheet with our headings, or else the first of all."""
     from python_calamine import CalamineWorkbook
 
+    from daq.files.xlsx import check_workbook
+
     with reading(path):
         check_file(path, limits.MAX_TABLE_BYTES)
+        check_workbook(path, _MOST_CELLS)
         with CalamineWorkbook.from_path(path) as book:
             sheets = [
                 book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
@@ -128,7 +134,7 @@ def _records(lines: Sequence[str]) -> tuple[list[_Record], dict[str, str]]:
         (n, cells) for n, cells in body if cells != headings and not _is_remark(cells, delimiter, headings)
     ]
     if not headings:
-        headings, body = _without_headings(body, delimiter)
+        headings, body = _without_headings(body)
     with _at(start):
         columns = columns_of(headings)
         stated = {column: column_unit(column, columns[column].unit) for column in NEEDED}
@@ -155,7 +161,7 @@ def _is_remark(cells: Sequence[str], delimiter: str, headings: Sequence[str]) ->
     return not numbers and (len(filled) == 1 or (words and bool(headings or len(filled) != len(NEEDED))))
 
 
-def _without_headings(body: Sequence[_Line], delimiter: str) -> tuple[list[str], Sequence[_Line]]:
+def _without_headings(body: list[_Line]) -> tuple[list[str], list[_Line]]:
     """Four columns in their usual order, with or without a name before them."""
     if not body:
         return list(NEEDED), body

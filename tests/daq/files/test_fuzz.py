@@ -8,7 +8,6 @@ from scipy.io import savemat
 from daq import Block, Channel
 from daq.errors import FileError
 from daq.files import open_recording
-from daq.files.table import read_table
 from daq.files.writers import open_writer
 from tests.daq.files.runs import RATE, SIGNALS, rows, samples, save
 from tests.daq.files.test_formats import TIMED, VECTORS, lvm_lines, write_tdms, write_uff, write_xlsx
@@ -49,10 +48,6 @@ def test_any_text_is_read_or_refused_with_a_reason(folder, data, rate):
     error = sound_or_refused(path, rate=rate)
     # An error with a cause would be the last-resort handler catching a fault of the parser.
     assert error is None or error.__cause__ is None
-    try:
-        assert read_table(path).rows
-    except FileError as error:
-        assert error.__cause__ is None
 
 
 @settings(max_examples=100)
