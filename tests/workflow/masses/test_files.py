@@ -141,3 +141,11 @@ def test_saving_where_it_cannot_be_done(tmp_path):
         write_design(Design(), tmp_path / "no" / "a.csv")
     with pytest.raises(JobError, match=r"End the name with \.csv"):
         write_design(Design(), tmp_path / "a.xlsx")
+
+
+def test_a_workbook_with_a_far_off_cell_is_refused_before_it_is_unpacked(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "mass", 1
+    book.save(tmp_path / "far.xlsx")
+    with pytest.raises(JobError, match="cells"):
+        read_design(tmp_path / "far.xlsx")

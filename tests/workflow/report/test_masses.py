@@ -69,11 +69,3 @@ def test_the_two_views_of_the_shaft_agree():
     assert [at.imag for at in side] == [at.imag for at in end]
     assert (side[2] - side[0]).real == pytest.approx(3 * (side[1] - side[0]).real, abs=0.05)
     assert end[0].imag < end[1].imag < end[2].imag and end[1].real < end[0].real
-
-
-def test_a_workbook_with_a_far_off_cell_is_refused_before_it_is_unpacked(tmp_path):
-    book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "mass", 1
-    book.save(tmp_path / "far.xlsx")
-    with pytest.raises(JobError, match="cells"):
-        read_design(tmp_path / "far.xlsx")
