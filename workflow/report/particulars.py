@@ -123,7 +123,7 @@ def _method(job: Job) -> str:
         _METHODS[method],
         "symmetric rotor" * job.solve.symmetric,
         "min-max" * (job.solve.objective == "min-max"),
-        "from known coefficients" * bool(job.coefficients),
+        "known beforehand" * bool(job.coefficients),
     )
 
 

@@ -112,7 +112,7 @@ def _fall_words(job: Job, result: Outcome) -> str:
     before, after = (max(getattr(each, when) for each in result.changes) for when in ("before", "after"))
     levels = f"from {figures(before)} to {figures(after)} {job.unit}".strip()
     which = "Where it was read both times, the largest" if _only_after(job, result.changes) else "The largest"
-    return f" {which} 1X went {levels}: {_way(result.fall)}."
+    return f"\n{which} 1X went {levels}: {_way(result.fall)}."
 
 
 def _way(fall: float) -> str:

@@ -28,7 +28,7 @@
   let word = pieces.join(h(0.001pt))
   if joined or pieces.len() > 12 { word } else { box(word) }
 }
-#show regex("\\d %|\\(position \\d+\\)"): box
+#show regex("(?:up |down )?\\S{1,9} %|\\(position \\d+\\)"): box
 #show heading: it => block(
   above: 5.5mm, below: 2.2mm, width: 100%, sticky: true, inset: (bottom: 1mm), stroke: (bottom: 0.7pt + accent),
   text(size: 11pt, weight: "bold", fill: accent, it.body),
@@ -103,7 +103,7 @@
 }
 
 #let card(c) = {
-  let key = text(size: 8pt, stack(spacing: 1mm, ..c.key.map(inline)))
+  let key = text(size: 8pt, stack(spacing: 1.4mm, ..c.key.map(inline)))
   if c.beside {
     grid(columns: (auto, 1fr), gutter: 1.5mm, align: horizon, drawing(c.figure), key)
   } else {

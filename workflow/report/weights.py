@@ -75,7 +75,7 @@ def correction(proposal: Proposal) -> list[Block]:
 
 
 def _has_trim(solution: Solution) -> bool:
-    return bool(solution.job.last_weights) and not any(each.mirror for each in solution.corrections)
+    return bool(solution.job.last_weights) and not solution.unsettled
 
 
 def _is_nothing(solution: Solution, weight: Weight) -> bool:
@@ -87,9 +87,7 @@ def _said(solution: Solution, weight: Weight) -> str:
 
 
 def _totals(solution: Solution) -> Block:
-    job, parts = solution.job, solution.static_and_couple
-    if any(each.mirror for each in solution.corrections):
-        parts = None
+    job, parts = solution.job, None if solution.unsettled else solution.static_and_couple
     rows: list[list[Cell]] = []
     for each in solution.corrections:
         total = _said(solution, each.total) + (f"\nor {_said(solution, each.mirror)}" if each.mirror else "")
@@ -147,7 +145,7 @@ def _leaner(proposal: Proposal) -> Iterator[Block]:
 
 def _predicted(proposal: Proposal) -> Iterator[Block]:
     solution, job = proposal.solution, proposal.solution.job
-    if any(each.mirror for each in solution.corrections):
+    if solution.unsettled:
         return
     columns = {
         "With the total correction": solution.predicted,

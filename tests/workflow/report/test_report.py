@@ -85,6 +85,7 @@ def test_runs_that_disagree_never_pass(tmp_path):
     read = reported(disc("20@180", "20@0", sensors={"S": {"limit": 50}}), tmp_path)
     read.says("No verdict", "not to be fitted yet", "up 100 %")
     assert not VERDICTS.search(read.text) and "add 20" not in read.text
+    assert "Left to add" not in read.text and "runs predict" not in read.text
 
 
 def test_weights_fitted_since_the_last_run_are_told(tmp_path):
@@ -200,3 +201,28 @@ def test_a_suspect_baseline_is_on_the_first_page(tmp_path):
 def test_a_simulated_machine_is_marked_on_every_page(tmp_path):
     read = reported(disc(acquisition={"source": "sim:disc"}), tmp_path)
     assert all("simulated machine" in read.page_text(number) for number in range(len(read.pages)))
+
+
+@pytest.mark.parametrize(
+    "readings",
+    [
+        ["0@0"],
+        ["0@0", "5@0"],
+        ["10@0", "10@0"],
+        ["10@0", "12.5", "0@0"],
+        ["1e-9@0", "2e-9@40", "1e-11@0"],
+        ["1e9@0", "2e9@40", "1e7@0"],
+        [0, 0, 0],
+        [3, 300, 1],
+    ],
+)
+def test_odd_readings_still_give_a_report_of_every_run(readings, tmp_path):
+    runs = [
+        {"weights": {"P": weight}, "readings": {"S": reading}}
+        for weight, reading in zip((0, "15@90", "19@180"), readings, strict=False)
+    ]
+    read = reported(disc(runs=runs), tmp_path)
+    assert len(re.findall("baseline|trial run P|check run P", read.between("every weight", "Set-up"))) == len(
+        runs
+    )
+    assert not re.search(r"\b(nan|inf|None)\b", read.text)

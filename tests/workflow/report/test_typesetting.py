@@ -72,6 +72,12 @@ def test_a_mass_stays_on_the_right_of_a_name_written_from_the_right(tmp_path):
     assert float(name.split('"')[1]) < float(lines[in_runs].split('"')[1])
 
 
+def test_a_percentage_is_never_split_between_lines(tmp_path):
+    lines = "\n".join(f"{'x ' * 60}{'i' * extra} 1234 %" for extra in range(15))
+    text = "".join(page.extract_text() for page in reported(disc(notes=lines), tmp_path).pages)
+    assert text.count("1234 %") == 15
+
+
 def crowded():
     planes, sensors = [f"P{n}" for n in range(5)], [f"Bearing {n}" for n in range(13)]
     return train(planes, sensors, ("idle", "full load"), note="A line.\n" * 90)
