@@ -1,7 +1,6 @@
 """Live runs: wait for a steady speed, write the samples to disk as they arrive, and stop when they are enough."""
 
 import json
-import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,7 +12,8 @@ from daq.backends import open_source
 from daq.channel import Channel
 from daq.errors import DeviceError, FileError
 from daq.files import open_recording
-from daq.files.writers import open_writer
+from daq.files.late_notes import add_notes
+from daq.files.writers import Writer, open_writer
 from daq.rig import Rig, Start
 from daq.source import Block, Source
 from dsp import settling
@@ -25,12 +25,16 @@ from workflow.errors import JobError
 from workflow.job import Job
 from workflow.live import Live, Window
 from workflow.measuring import Signals, as_run, measure_for, scalings
+from workflow.pacing import Pacer, hold_back
 from workflow.schema import Next, Planned
 from workflow.solution import SPEED_TOLERANCE
 from workflow.stream import Stream
 
+# What is decided depends on the signal alone, and so is the same on any computer. Only what is shown in
+# between depends on the time that there is for it.
 _UPDATE_S = 0.3
-# A source that is not paced is slowed down once a person has been left to watch it for this long.
+_UPDATES_A_CHECK = 4
+_FIRST_CHECK_S = 4.0
 _IDLE_S = 15.0
 _LIVE_READING_S = 2.0
 _LONGEST_RUN_S = 600.0
@@ -38,6 +42,7 @@ _NEAR_PLANNED = 0.04
 _TACHLESS_S = 6.0
 _TACHLESS_TURNS = 60
 _TACHLESS_STEADY = 0.004
+_LOSING = "Samples are being lost. Check the cable, close other programs, or lower the sample rate."
 
 
 @dataclass
@@ -55,66 +60,56 @@ class Controls:
 
 def watch(job: Job, controls: Controls) -> Generator[Live, None, None]:
     """The signal check, until cancelled. Nothing is stored."""
-    planned = Planned(condition=job.condition_names[0])
+    planned, pacer = Planned(condition=job.condition_names[0]), Pacer()
     with _stream(job, controls, None) as stream:
         window = Window(job, _channels(job, stream.source), stream.source.rate, settling.WINDOW_S)
-        for signals in _updates(iter(stream), window):
-            health = live.health(job, signals, job.planned_rpm(planned.condition))
-            rpm = next((each.rpm for each in health.values() if each.rpm), None)
-            shown, _ = _look(job, planned, signals, controls, Live("watching", "", rpm))
-            yield replace(shown, health=health, notes=stream.source.notes)
-            time.sleep(_UPDATE_S / 2)
+        for _ in _updates(hold_back(iter(stream), settling.WINDOW_S), window):
+            if not pacer.due(window.clock_s):
+                continue
+            with pacer.looking(window.clock_s):
+                health = live.health(job, window.signals(), job.planned_rpm(planned.condition))
+                rpm = next((each.rpm for each in health.values() if each.rpm), None)
+                shown, _ = _look(job, planned, _latest(job, window, rpm), controls, Live("watching", "", rpm))
+            yield replace(shown, health=health, notes=(*[_LOSING] * window.losing, *stream.source.notes))
     _require_cancelled(controls)
 
 
 def record_run(job: Job, planned: Planned, path: Path, controls: Controls) -> Generator[Live, None, None]:
     """Make one run into `path`, which is whole when this ends, unless it was cancelled. Raises SourceError."""
     with _stream(job, controls, practice.start_for(job, planned)) as stream:
-        source, blocks = stream.source, iter(stream)
-        channels = _channels(job, source)
-        yield from _wait(
-            job, planned, blocks, Window(job, channels, source.rate, settling.WINDOW_S), controls
-        )
+        rate, channels, blocks = stream.source.rate, _channels(job, stream.source), iter(stream)
+        for shown in _wait(job, planned, blocks, Window(job, channels, rate, settling.WINDOW_S), controls):
+            yield replace(shown, notes=stream.late_notes)
         if controls.cancel:
             return
         controls.now = False
-        window = Window(job, channels, source.rate, settling.LONGEST_S)
-        with open_writer(path, channels, source.rate, {"run": _tag(planned)}) as writer:
-
-            def stored() -> Iterator[Block]:
-                count, most = 0, source.rate * _LONGEST_RUN_S
-                for block in blocks:
-                    writer.write(block)
-                    yield block
-                    count += len(block)
-                    # A source that keeps losing samples would never give a long enough stretch.
-                    if controls.now or count > (
-                        most if controls.hold else 1.5 * settling.LONGEST_S * source.rate
-                    ):
-                        return
-
-            yield from _average(job, planned, stored(), window, controls)
+        with open_writer(path, channels, rate, {"run": _tag(planned)}) as writer:
+            window = Window(job, channels, rate, settling.LONGEST_S)
+            for shown in _average(job, planned, _stored(blocks, writer), window, controls):
+                yield replace(shown, notes=stream.late_notes)
+        if stream.late_notes:
+            add_notes(path, stream.late_notes)
 
 
 def record_sweep(job: Job, path: Path, controls: Controls, *, up: bool) -> Generator[Live, None, None]:
     """Record a run-up or coast-down until `now`, or until the source ends."""
-    on = Planned(weights=job.runs[-1].weights if job.runs else {})
+    if not job.acquisition.tach:
+        raise JobError("A run-up cannot be followed without a tach. Wire one, and name its channel.")
+    on, pacer = Planned(weights=job.runs[-1].weights if job.runs else {}), Pacer()
     with _stream(job, controls, replace(practice.start_for(job, on), sweep="up" if up else "down")) as stream:
-        source = stream.source
-        channels = _channels(job, source)
-        window = Window(job, channels, source.rate, _LIVE_READING_S)
-        with open_writer(path, channels, source.rate) as writer:
-            due = 0
-            for count, block in enumerate(stream):
-                writer.write(block)
-                window.add(block)
+        rate, channels = stream.source.rate, _channels(job, stream.source)
+        window, rpm = Window(job, channels, rate, settling.WINDOW_S), None
+        with open_writer(path, channels, rate) as writer:
+            for _ in _updates(_stored(iter(stream), writer), window):
                 if controls.now:
-                    return
-                if count >= due and (tach := window.signals().tach) is not None:
-                    due = count + round(_UPDATE_S * source.rate / len(block))
-                    yield Live(
-                        "averaging", f"{window.seconds:.0f} s", settling.check_speed(tach, source.rate).rpm
-                    )
+                    break
+                if pacer.due(window.clock_s):
+                    with pacer.looking(window.clock_s):
+                        tach = _latest(job, window, rpm or 1.0).tach
+                        rpm = None if tach is None else settling.check_speed(tach, rate).rpm
+                yield Live("averaging", f"{window.clock_s:.0f} s", rpm)
+        if stream.late_notes:
+            add_notes(path, stream.late_notes)
 
 
 def was_made_for(path: Path, planned: Planned) -> bool:
@@ -149,15 +144,20 @@ def _channels(job: Job, source: Source) -> tuple[Channel, ...]:
     )
 
 
-def _updates(blocks: Iterator[Block], window: Window, *, slowing: bool = False) -> Iterator[Signals]:
-    """The window, a few times in each second of signal; if `slowing`, less often as it grows."""
-    since = 0.0
+def _stored(blocks: Iterator[Block], writer: Writer) -> Iterator[Block]:
+    for block in blocks:
+        writer.write(block)
+        yield block
+
+
+def _updates(blocks: Iterator[Block], window: Window) -> Iterator[int]:
+    """Fill the window, and count from 1 a few times in each second of signal."""
+    count, last_s = 0, 0.0
     for block in blocks:
         window.add(block)
-        since += len(block) / block.rate
-        if since >= max(_UPDATE_S, slowing * window.seconds / 10) - 1e-9:
-            since = 0.0
-            yield window.signals()
+        if window.clock_s - last_s > 0.95 * _UPDATE_S:
+            count, last_s = count + 1, window.clock_s
+            yield count
 
 
 def _look(
@@ -166,53 +166,73 @@ def _look(
     """Add the reading, where there is one yet, and the traces, where they are wanted."""
     found = None
     try:
-        found = measure_for(
-            job, planned, signals if shown.stage == "averaging" else _latest(signals, shown.rpm)
-        )
+        found = measure_for(job, planned, signals)
         shown = replace(shown, rpm=shown.rpm or found.rpm, run=as_run(job, planned, signals, found))
     except SignalError as error:
-        shown = replace(shown, message=shown.message or str(error))
+        shown = replace(shown, message=shown.message or str(error), run=None)
     if (sensor := controls.traces) is not None:
         with suppress(SignalError):
             shown = replace(shown, traces=live.traces(job, signals, sensor, shown.rpm))
     return shown, found
 
 
-def _latest(signals: Signals, rpm: float | None) -> Signals:
-    seconds = max(_LIVE_READING_S, (25 if signals.tach is None else 8) * 60 / (rpm or 1500))
-    start = max(len(signals.vibration[0]) - round(seconds * signals.rate), 0)
-    end = len(signals.vibration[0])
-    tach = None if signals.tach is None else signals.tach[start:end]
-    return replace(signals, vibration=tuple(each[start:end] for each in signals.vibration), tach=tach)
+def _latest(job: Job, window: Window, rpm: float | None) -> Signals:
+    """Just enough for a reading, so that it follows the machine closely."""
+    turns = 8 if job.acquisition.tach else 25
+    return window.signals(max(_LIVE_READING_S, turns * 60 / (rpm or job.machine.rpm or 1500)))
 
 
 def _wait(
     job: Job, planned: Planned, blocks: Iterator[Block], window: Window, controls: Controls
 ) -> Iterator[Live]:
+    shown, pacer = Live("waiting", "Watching the speed."), Pacer()
     speeds: list[float] = []
-    for count, signals in enumerate(_updates(blocks, window)):
-        if signals.tach is None:
-            shown = Live("waiting", "Waiting for the 1X to settle.", job.planned_rpm(planned.condition))
-            shown, found = _look(job, planned, signals, controls, shown)
-            seen = found and all(each.code != "weak-signal" for each in found.warnings)
-            speeds = [*speeds, found.rpm][-round(_LIVE_READING_S / _UPDATE_S) :] if found and seen else []
-            steady = (
-                len(speeds) * _UPDATE_S >= _LIVE_READING_S and np.ptp(speeds) < _TACHLESS_STEADY * speeds[-1]
-            )
-            shown = replace(shown, rpm=speeds[-1] if speeds else None)
-        else:
-            speed = settling.check_speed(signals.tach, signals.rate)
-            message = speed.message if speed.rpm else f"Waiting for the machine to start. {speed.message}"
-            shown, _ = _look(job, planned, signals, controls, Live("waiting", message, speed.rpm))
-            steady = speed.steady
-        if steady and shown.rpm and (other := _wrong_speed(job, planned, shown.rpm)):
-            shown, steady = replace(shown, message=other), False
+    for count in _updates(hold_back(blocks, _IDLE_S), window):
+        steady = False
+        if count % _UPDATES_A_CHECK == 0:
+            speed = _speed(window) if job.acquisition.tach else _tachless_speed(job, planned, window, speeds)
+            wrong = _wrong_speed(job, planned, speed.rpm) if speed.steady and speed.rpm else ""
+            steady = speed.steady and not wrong
+            message = wrong or (_LOSING if window.losing and not steady else speed.message)
+            shown = replace(shown, message=message, rpm=speed.rpm)
+        if pacer.due(window.clock_s):
+            with pacer.looking(window.clock_s):
+                signals = _latest(job, window, shown.rpm)
+                shown, found = _look(job, planned, signals, controls, shown)
+            if isinstance(found, Reading):
+                shown = replace(shown, rpm=found.rpm)
         yield shown
         if steady or controls.now:
             return
-        if count * _UPDATE_S > _IDLE_S:
-            time.sleep(_UPDATE_S / 2)
     _require_cancelled(controls)
+
+
+def _speed(window: Window) -> settling.Speed:
+    signals = window.signals()
+    assert signals.tach is not None
+    speed = settling.check_speed(signals.tach, signals.rate)
+    return (
+        speed if speed.rpm else replace(speed, message=f"Waiting for the machine to start. {speed.message}")
+    )
+
+
+def _tachless_speed(job: Job, planned: Planned, window: Window, speeds: list[float]) -> settling.Speed:
+    """From the 1X line, whose last speeds are kept in `speeds`. A stopped machine must not pass for a smooth one."""
+    rpm = job.planned_rpm(planned.condition)
+    try:
+        found = _latest(job, window, rpm).measure("auto", "tracking", rpm)
+    except SignalError as error:
+        speeds.clear()
+        return settling.Speed(False, None, str(error))
+    weak = {each.channel for each in found.warnings if each.code == "weak-signal"}
+    if len(weak) >= len(job.sensors) or None in weak:
+        speeds.clear()
+        return settling.Speed(
+            False, None, "There is no clear 1X yet. If the machine is at speed, press Enter."
+        )
+    speeds[:] = [*speeds[-2:], found.rpm]
+    steady = len(speeds) == 3 and bool(np.ptp(speeds) < _TACHLESS_STEADY * found.rpm)
+    return settling.Speed(steady, found.rpm, "Waiting for the 1X to settle.")
 
 
 def _wrong_speed(job: Job, planned: Planned, rpm: float) -> str:
@@ -229,21 +249,43 @@ def _wrong_speed(job: Job, planned: Planned, rpm: float) -> str:
 def _average(
     job: Job, planned: Planned, blocks: Iterator[Block], window: Window, controls: Controls
 ) -> Iterator[Live]:
-    for signals in _updates(blocks, window, slowing=True):
-        shown, found = _look(job, planned, signals, controls, Live("averaging", ""))
-        if isinstance(found, Reading):
-            state = settling.check_averaging(
-                found, window.seconds, _as_found(job, planned, signals, found.rpm)
-            )
-        else:
-            needed = max(_TACHLESS_S, _TACHLESS_TURNS * 60 / found.rpm) if found else settling.LONGEST_S
-            early = found or window.seconds < _LIVE_READING_S
-            state = settling.Averaging(
-                window.seconds >= needed, window.seconds / needed, "Averaging." if early else shown.message
-            )
-        yield replace(shown, message=state.message, progress=min(state.progress, 1.0))
-        if state.done and not controls.hold:
+    shown, pacer = Live("averaging", "Averaging."), Pacer()
+    needed_s = check_s = _FIRST_CHECK_S
+    done, last_s = False, 0.0
+    for _ in _updates(blocks, window):
+        if window.seconds < last_s + _UPDATE_S / 2:  # a gap has emptied the window
+            check_s, done = _FIRST_CHECK_S, False
+        last_s = window.seconds
+        checking = (window.seconds >= check_s and not done) or controls.now
+        if checking or pacer.due(window.clock_s):
+            with pacer.looking(window.clock_s):
+                signals = window.signals()
+                seen, found = _look(job, planned, signals, controls, Live("averaging", ""))
+                state = _enough(job, planned, signals, found, window.seconds, seen.message)
+                del signals
+            needed_s = window.seconds / max(state.progress, 1e-6)
+            shown = replace(seen, message=state.message)
+            if checking:
+                done = state.done
+                check_s = min(max(needed_s, 1.1 * window.seconds), 1.5 * window.seconds)
+        yield replace(shown, progress=1.0 if done else min(window.seconds / needed_s, 0.99))
+        # Enter, pressed once too often, must not end the run before there is a reading.
+        taken = controls.now and checking and (shown.run or window.clock_s > settling.WINDOW_S)
+        # A source that keeps losing samples would never give a long enough stretch.
+        most_s = _LONGEST_RUN_S if controls.hold else 1.5 * settling.LONGEST_S
+        if taken or (done and not controls.hold) or window.clock_s >= most_s - 1e-6:
             return
+
+
+def _enough(
+    job: Job, planned: Planned, signals: Signals, found: Reading | Amplitudes | None, seconds: float, why: str
+) -> settling.Averaging:
+    if isinstance(found, Reading):
+        return settling.check_averaging(found, seconds, _as_found(job, planned, signals, found.rpm))
+    rpm = found.rpm if found else job.planned_rpm(planned.condition) or 600
+    needed = min(max(_TACHLESS_S, _TACHLESS_TURNS * 60 / rpm), settling.LONGEST_S)
+    early = found or seconds < _LIVE_READING_S
+    return settling.Averaging(seconds >= needed, min(seconds / needed, 1.0), "Averaging." if early else why)
 
 
 def _as_found(job: Job, planned: Planned, signals: Signals, rpm: float) -> list[float] | None:

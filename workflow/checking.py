@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -74,7 +74,8 @@ def validate(kind: type[_Model], tables: Mapping[str, Any]) -> _Model:
         return kind.model_validate(tables)
     except ValidationError as error:
         first = error.errors()[0]
-        raise FieldError(first["loc"], _reason(kind, first)) from None
+        place = tuple(key for key in first["loc"] if key != "[key]")
+        raise FieldError(place, _reason(kind, first)) from None
 
 
 @contextmanager
@@ -116,8 +117,9 @@ def _reason(kind: type[BaseModel], error: Mapping[str, Any]) -> str:
         case "value_error":
             return str(context["error"])
         case "extra_forbidden":
-            keys = _table_at(kind, error["loc"][:-1]).model_fields
-            return f"This key is not known. {_suggestion(str(error['loc'][-1]), keys, 'key')}"
+            key, keys = str(error["loc"][-1]), _table_at(kind, error["loc"][:-1]).model_fields
+            elsewhere = "" if difflib.get_close_matches(key.lower(), keys, 1) else _homes(key)
+            return f"This key is not known. {elsewhere or _suggestion(key, keys, 'key')}"
         case "literal_error":
             return f"'{given}' is not known. Write {context['expected']}."
         case "too_long":
@@ -126,6 +128,17 @@ def _reason(kind: type[BaseModel], error: Mapping[str, Any]) -> str:
             return "This key is needed. Add it."
     wanted = _WANTED.get(error["type"].partition("_")[0])
     return f"It must be {wanted}." if wanted else f"{error['msg']}."
+
+
+def _homes(key: str) -> str:
+    """Where a key belongs that was written under the wrong heading."""
+    homes = ["at the top, before the first section"] * (key in Job.model_fields)
+    for name, field in Job.model_fields.items():
+        with suppress(StopIteration):
+            if key in _table_at(Job, (name, 0) if get_args(field.annotation) else (name,)).model_fields:
+                listed = "[[runs]]" if name == "runs" else f"[{name}.NAME]"
+                homes.append(f"under {listed if get_args(field.annotation) else f'[{name}]'}")
+    return f"It belongs {' or '.join(homes)}." if homes else ""
 
 
 def _table_at(kind: type[BaseModel], place: Place) -> type[BaseModel]:
@@ -220,7 +233,12 @@ def _check_runs(job: Job) -> None:
     if conditions > MAX_CONDITIONS or conditions * len(job.sensors) > MAX_POINTS:
         limits = f"{MAX_CONDITIONS} conditions, and {MAX_POINTS} for sensors × conditions"
         raise FieldError(("runs",), f"The limit is {limits}. Use fewer.")
+    spellings = {name.casefold().replace(" ", ""): name for name in job.conditions}
     for index, run in enumerate(job.runs):
+        # Each spelling would be solved as a condition of its own.
+        first = spellings.setdefault(run.condition.casefold().replace(" ", ""), run.condition)
+        if first != run.condition and run.condition not in job.conditions:
+            raise FieldError(("runs", index, "condition"), f"Did you mean '{first}'? Spell it the same way.")
         _check_weights(job, run.weights, "runs", index, "weights")
         for sensor, typed in run.readings.items():
             with at("runs", index, "readings", sensor):
@@ -229,6 +247,8 @@ def _check_runs(job: Job) -> None:
         with at("runs", index, "u95"):
             for sensor in run.u95:
                 require_known(sensor, job.sensors, "sensor")
+        if run.recording and "\0" in run.recording:
+            raise FieldError(("runs", index, "recording"), "This is not a file's name. Type it again.")
     _check_weights(job, job.practice.unrecorded, "practice", "unrecorded")
     if planned := job.progress.next:
         _check_weights(job, planned.weights, "progress", "next", "weights")

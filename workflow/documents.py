@@ -1,21 +1,30 @@
-"""TOML files that people also edit: a save keeps their comments and spelling, and is all or nothing."""
+"""Files that people also edit. A save keeps their comments and spelling, and is all or nothing."""
 
+import codecs
 import errno
+import glob
 import os
 import re
+import shutil
 import time
 import tomllib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from daq.errors import FileError
 from daq.files.decode import read_text
 from workflow.errors import JobError, SaveError
+from workflow.schema import MAX_PLANES, MAX_RUNS, MAX_SENSORS
 
-_INLINE = {"weights", "readings", "u95", "unrecorded", "rpm", "setup", "before", "after"}
-_ONE_A_LINE = {"coefficients", "levels"}
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_CHUNK_BYTES = 1 << 20
+_SECTIONS = {
+    "runs": (r"\[\[runs\]\]", MAX_RUNS),
+    "planes": (r"\[planes\.", MAX_PLANES),
+    "sensors": (r"\[sensors\.", MAX_SENSORS),
+}
 
 
 def read(path: Path) -> tuple[str, dict[str, Any]]:
@@ -24,45 +33,69 @@ def read(path: Path) -> tuple[str, dict[str, Any]]:
         text = read_text(path)
     except FileError as error:
         raise JobError(str(error)) from None
+    # Counted first, as it takes seconds to parse megabytes.
+    for name, (heading, most) in _SECTIONS.items():
+        if (count := len(re.findall(f"(?m)^{heading}", text))) > most:
+            raise JobError(f"{path}: {name}: There are {count}, and the limit is {most}. Split the job.")
     try:
         return text, tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        curly = ' Use straight quotes ("), not curly ones.' if any(c in text for c in "“”„‘’") else ""
-        raise JobError(
-            f'{path}: this is not valid TOML: {error}. Text goes in quotes, as in radius = "400 mm", and so '
-            f"does a number with a decimal comma; write / in paths.{curly}"
-        ) from None
+        raise JobError(f"{path}: this is not valid TOML: {error}. {_toml_remedy(str(error), text)}") from None
 
 
-def rewritten(text: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
-    """`text`, which means `old`, with only the keys changed that make it mean `new`."""
-    import tomlkit
+def rewrite(
+    path: Path,
+    text: str,
+    old: Mapping[str, Any],
+    new: Mapping[str, Any],
+    means_it: Callable[[dict[str, Any]], bool],
+    defaults: Mapping[str, Any] | None = None,
+) -> None:
+    """Save `new` in the layout of `text`, as UTF-8, with the line ends and the mark that the file has."""
+    from workflow.rewriting import rewritten
 
-    document = tomlkit.parse(text)
-    _merge(document, old, new, "")
-    return re.sub(r"(?m)^([^#\n]*\})\n(?=\[)", r"\1\n\n", tomlkit.dumps(document))
+    if (changed := rewritten(text, old, new, means_it, defaults or {})) is None:
+        raise SaveError(f"{path}: some text cannot be stored. Take out any unusual character typed just now.")
+    start = b""
+    with suppress(OSError), path.open("rb") as file:
+        start = file.read(1 << 16)
+    changed = changed.replace("\n", "\r\n") if b"\r" in start else changed
+    write(path, "\ufeff" * start.startswith(_MARKS) + changed)
 
 
 def write(path: Path, text: str | bytes) -> None:
     """Synced to the disk, and whole or not at all, whenever the process or the power dies."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        with draft.open("wb") as file:
-            file.write(text.encode("utf-8", "replace") if isinstance(text, str) else text)
-            file.flush()
-            os.fsync(file.fileno())
-        _replace(draft, path)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise cannot_save(path, error) from None
-    # Windows cannot open a folder to sync it, and journals the rename by itself.
-    with suppress(OSError):
-        folder = os.open(path.parent, os.O_RDONLY)
+    _write(path, [text.encode("utf-8", "replace") if isinstance(text, str) else text])
+
+
+def copy(source: Path, path: Path) -> None:
+    """As `write` does. Raises FileError if it is the source that fails."""
+
+    def chunks() -> Iterator[bytes]:
         try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+            with source.open("rb") as file:
+                yield from iter(lambda: file.read(_CHUNK_BYTES), b"")
+        except OSError as error:
+            raise FileError(f"{source}: it cannot be read ({error.strerror}). Copy it again.") from None
+
+    _write(path, chunks())
+
+
+def clear_drafts(folder: Path, name: str | None = None) -> None:
+    """Remove what a killed process left of one file, or of any. Only the holder of its lock may."""
+    with suppress(OSError):
+        for draft in folder.glob(f".{glob.escape(name) if name else '*'}.*.tmp"):
+            if draft.suffixes[-2][1:].isdigit():
+                draft.unlink()
+
+
+@contextmanager
+def saving(path: Path) -> Iterator[None]:
+    """Turn the system's refusal into a SaveError."""
+    try:
+        yield
+    except OSError as error:
+        raise cannot_save(path, error) from None
 
 
 def cannot_save(path: Path, error: OSError) -> SaveError:
@@ -73,6 +106,71 @@ def cannot_save(path: Path, error: OSError) -> SaveError:
     return SaveError(f"{path}: it cannot be written ({error.strerror or error}). Save to another folder.")
 
 
+def make_folder(folder: Path) -> None:
+    """With its parents, and synced: a file is no safer than the names that lead to it."""
+    with saving(folder):
+        missing = [each for each in (folder, *folder.parents) if not each.exists()]
+        folder.mkdir(parents=True, exist_ok=True)
+    for each in missing:
+        _sync_folder(each.parent)
+
+
+def _toml_remedy(error: str, text: str) -> str:
+    number = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    if any(mark in line for mark in "“”„‘’"):
+        return 'Use straight quotes ("), not curly ones.'
+    if "\\" in line:
+        return "Write / in paths, or put the path in single quotes."
+    if "\xa0" in line.partition('"')[0]:
+        return "The line has a no-break space. Type its spaces again."
+    if re.search("twice|overwrite|Duplicate", error):
+        return (
+            "Give each key and section once; each run has a [[runs]] line of its own, with double brackets."
+        )
+    return 'Text goes in quotes, as in radius = "400 mm", and so does a number with a decimal comma.'
+
+
+def _write(path: Path, chunks: Iterable[bytes]) -> None:
+    with saving(path):
+        real = path.resolve()  # a link stays a link
+        draft = real.with_name(f".{real.name}.{os.getpid()}.tmp")
+        # A rename would pass over the write protection of the file itself.
+        if real.exists() and not os.access(real, os.W_OK):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        try:
+            with draft.open("wb") as file:
+                file.writelines(chunks)
+                file.flush()
+                _sync(file.fileno())
+            with suppress(OSError):
+                shutil.copymode(real, draft)
+            _replace(draft, real)
+        except BaseException:
+            with suppress(OSError):
+                draft.unlink()
+            raise
+    _sync_folder(real.parent)
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot sync
+            raise
+
+
+def _sync_folder(folder: Path) -> None:
+    # Windows cannot open a folder to sync it, and journals the rename by itself.
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def _replace(draft: Path, path: Path) -> None:
     # On Windows a virus scanner or a search indexer may hold the file for a moment.
     for _ in range(10):
@@ -81,51 +179,3 @@ def _replace(draft: Path, path: Path) -> None:
             return
         time.sleep(0.05)
     draft.replace(path)
-
-
-def _merge(table: Any, old: Mapping[str, Any], new: Mapping[str, Any], name: str) -> None:
-    for key in old.keys() - new.keys():
-        if isinstance(old[key], dict) and key in table and name == "":
-            _merge(table[key], old[key], {}, key)  # an emptied section may still hold comments
-        else:
-            table.pop(key, None)
-    for key, value in new.items():
-        before = old.get(key)
-        if key not in table:
-            table[key] = _item(key, value, name, inline=_is_inline(table))
-        elif value == before:
-            continue
-        elif isinstance(value, dict) and isinstance(table[key], Mapping):
-            _merge(table[key], before or {}, value, key)
-        elif key in ("runs", "history") and len(value) >= len(before or []) == len(table[key]):
-            for index, row in enumerate(value):
-                if index < len(table[key]):
-                    _merge(table[key][index], (before or [])[index], row, key)
-                else:
-                    table[key].append(_item("", row, key, inline=not hasattr(table[key], "body")))
-        else:
-            table[key] = _item(key, value, name, inline=_is_inline(table))
-
-
-def _is_inline(table: object) -> bool:
-    from tomlkit.items import InlineTable
-
-    return isinstance(table, InlineTable)
-
-
-def _item(key: str, value: Any, parent: str, *, inline: bool) -> Any:
-    import tomlkit
-
-    if isinstance(value, dict):
-        named = parent in ("planes", "sensors", "conditions")
-        inline = inline or (key in _INLINE and parent != "" and not named) or parent in _ONE_A_LINE
-        table = tomlkit.inline_table() if inline else tomlkit.table()
-        for own, each in value.items():
-            table[own] = _item(own, each, key, inline=inline)
-        return table
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        rows: Any = tomlkit.array() if inline else tomlkit.aot()
-        for row in value:
-            rows.append(_item("", row, key, inline=inline))
-        return rows
-    return value

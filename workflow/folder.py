@@ -1,11 +1,12 @@
 """A job on disk: a folder with job.toml and runs/, or a lone TOML file."""
 
-import shutil
-import tomllib
+import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from daq.errors import FileError
 from workflow import documents
 from workflow.checking import Place, edit, make_job, tables_of
 from workflow.errors import FieldError, JobError, SaveError
@@ -17,15 +18,22 @@ if TYPE_CHECKING:
 
 JOB_FILE = "job.toml"
 
+# No reading depends on these, so they may be edited by hand while the job is open.
+_REMARKS = ("name", "technician", "customer", "date", "notes")
+# What TOML makes of "runs\trial.csv" or "runs\new.csv".
+_BACKSLASHES = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\f": "/f", "\b": "/b"})
+
 
 def job_file(path: Path | str) -> Path:
     """The TOML file of a job given by that file or by its folder."""
     path = Path(path)
-    if path.is_dir():
-        found = [each for each in path.glob("*") if each.name.lower() == JOB_FILE]
-        if not found:
-            raise JobError(f"{path}: this folder has no {JOB_FILE}. Name a job's folder or its TOML file.")
-        return found[0]
+    with suppress(OSError):  # reading it will say what is wrong
+        if path.is_dir():
+            if not (file := _spelt(path, JOB_FILE)).exists():
+                raise JobError(
+                    f"{path}: this folder has no {JOB_FILE}. Name a job's folder or its TOML file."
+                )
+            return file
     return path
 
 
@@ -35,8 +43,11 @@ def load_job(path: Path | str) -> Job:
 
 
 def recording_path(folder: Path, recording: str) -> Path:
-    """Either kind of slash will do, so that a job can move between Windows and other systems."""
-    return folder / PureWindowsPath(recording).as_posix()
+    """Either kind of slash and any case will do, so that a job can move between Windows and other systems."""
+    written = Path(PureWindowsPath(recording.translate(_BACKSLASHES)).as_posix())
+    for part in written.parts:
+        folder = _spelt(folder, part)
+    return folder
 
 
 class JobStore:
@@ -58,17 +69,11 @@ class JobStore:
     @classmethod
     def create(cls, path: Path, job: Job) -> Self:
         """Start a job in a folder, or in a file ending in .toml. Neither may hold one already."""
-        file = path if path.suffix.lower() == ".toml" else path / JOB_FILE
-        store = cls(file, job)
+        store = cls(path if path.suffix.lower() == ".toml" else _spelt(path, JOB_FILE), job)
         try:
-            if file.exists():
-                raise SaveError(f"{path}: there is a job here already. Choose another folder.")
-            file.parent.mkdir(parents=True, exist_ok=True)
-            store._take_lock()
-            documents.write(file, _text_for(job, "", None))
-        except OSError as error:
-            raise documents.cannot_save(path, error) from None
-        except SaveError:
+            store._claim(path)
+            _store(store.path, job, "", None)
+        except BaseException:
             store.close()
             raise
         return store
@@ -92,70 +97,56 @@ class JobStore:
             return
         try:
             self._take_lock()
-            text, on_disk = _load(self.path)
+            with documents.saving(self.path):
+                text, on_disk = _load(self.path) if self.path.exists() else ("", None)
         except JobError as error:
             raise SaveError(str(error)) from None
-        if on_disk != self._saved:
-            raise SaveError(
-                f"{self.path} was changed by another program while it was open here. "
-                "Save to another folder to keep both."
-            )
-        documents.write(self.path, _text_for(job, text, on_disk))
-        self._saved, self._harmless = job, None
+        if on_disk is not None and on_disk != self._saved:
+            job = self._with_remarks(on_disk)
+        _store(self.path, job, text, on_disk)
+        self.job, self._saved, self._harmless = job, job, None
 
     def save_as(self, folder: Path) -> None:
         """Go on in another folder, with a copy of every recording. The old one stays as it is."""
-        if (folder / JOB_FILE).exists():
-            raise SaveError(f"{folder}: there is a job here already. Choose another folder.")
         try:
             text, old = _load(self.path)
         except JobError:
             text, old = "", None
-        moved = JobStore(folder / JOB_FILE, self.job)
-        changes: dict[Place, object] = {}
+        moved = JobStore(_spelt(folder, JOB_FILE), self.job)
+        there = None
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            moved._take_lock()
-            for index, run in enumerate(self.job.runs):
-                if run.recording and (source := recording_path(self.folder, run.recording)).is_file():
-                    changes["runs", index, "recording"] = moved.adopt(source, f"{index + 1:02d}")
-            if (sweep := self.job.acquisition.sweep) and (
-                source := recording_path(self.folder, sweep)
-            ).is_file():
-                changes["acquisition", "sweep"] = moved.adopt(source, "sweep")
-            job = edit(self.job, changes)
-            documents.write(moved.path, _text_for(job, text, old))
-        except (OSError, JobError) as error:
+            moved._claim(folder)
+            there = set(moved._runs.glob("*"))
+            job = edit(self.job, dict(self._copies_in(moved)))
+            _store(moved.path, job, text, old)
+        except BaseException:
+            with suppress(OSError):  # the copies may be what filled the disk
+                for copy in set() if there is None else set(moved._runs.glob("*")) - there:
+                    copy.unlink()
             moved.close()
-            raise documents.cannot_save(folder, error) if isinstance(error, OSError) else error from None
+            raise
         self.close()
         self.path, self.job, self._saved, self._lock = moved.path, job, job, moved._lock
 
     def new_recording(self, stem: str | None = None, suffix: str = ".tdms") -> Path:
         """A free name in runs/; by default, for the next run's samples."""
-        runs = self.folder / "runs"
-        try:
-            runs.mkdir(exist_ok=True)
-        except OSError as error:
-            raise documents.cannot_save(runs, error) from None
-        return unused(runs / f"{stem or f'{len(self.job.runs) + 1:02d}'}{suffix}")
+        documents.make_folder(self._runs)
+        with documents.saving(self._runs):
+            return unused(self._runs / f"{stem or self._due}{suffix}", self._claimed())
 
     def adopt(self, recording: Path, stem: str | None = None) -> str:
         """The name under which the job keeps a recording. One from outside the folder is copied in."""
         if not recording.resolve().is_relative_to(self.folder.resolve()):
             copy = self.new_recording(stem, recording.suffix.lower())
-            try:
-                shutil.copyfile(recording, copy)
-            except OSError as error:
-                copy.unlink(missing_ok=True)
-                raise documents.cannot_save(copy, error) from None
-            recording = copy
+            documents.copy(recording, copy)
+            return copy.relative_to(self.folder).as_posix()
         return recording.resolve().relative_to(self.folder.resolve()).as_posix()
 
     def unclaimed(self) -> list[Path]:
-        """Recordings of the run now due that the job never took in, as when the laptop died."""
-        claimed = {recording_path(self.folder, run.recording) for run in self.job.runs if run.recording}
-        return sorted(set((self.folder / "runs").glob(f"{len(self.job.runs) + 1:02d}*.tdms")) - claimed)
+        """Recordings of the run now due that the job never took in, as when the laptop died. Oldest first."""
+        numbered = re.compile(rf"{self._due}(-\d+)?")
+        found = {path for path in self._runs.glob("*.tdms") if numbered.fullmatch(path.stem)}
+        return sorted(found - self._claimed(), key=lambda path: (len(path.stem), path.stem))
 
     def close(self) -> None:
         if self._lock:
@@ -168,19 +159,81 @@ class JobStore:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    @property
+    def _runs(self) -> Path:
+        """Lone files may share a folder, and must not be offered each other's recordings."""
+        return _spelt(self.folder, "runs" if self.path.name.lower() == JOB_FILE else f"{self.path.stem}-runs")
+
+    @property
+    def _due(self) -> str:
+        return f"{len(self.job.runs) + 1:02d}"
+
+    def _claimed(self) -> set[Path]:
+        """Even a missing recording keeps its name, or a replay would read another run's in its place."""
+        names = [self.job.acquisition.sweep, *(run.recording for run in self.job.runs)]
+        return {recording_path(self.folder, name) for name in names if name}
+
+    def _copies_in(self, other: "JobStore") -> Iterator[tuple[Place, str]]:
+        names: dict[Place, str | None] = {("acquisition", "sweep"): self.job.acquisition.sweep}
+        names |= {("runs", index, "recording"): run.recording for index, run in enumerate(self.job.runs)}
+        sources = {place: recording_path(self.folder, name) for place, name in names.items() if name}
+        # From here on `other` claims only the names of the recordings that are missing.
+        with documents.saving(self.folder):
+            other.job = edit(self.job, {place: None for place, source in sources.items() if source.is_file()})
+        for place, source in sources.items():
+            with suppress(FileError):  # one that cannot be read must not cost the job
+                yield place, other.adopt(source, source.stem)
+        for source in self.unclaimed():
+            with suppress(FileError):
+                other.adopt(source)
+
+    def _with_remarks(self, on_disk: Job) -> Job:
+        theirs = {key: getattr(on_disk, key) for key in _REMARKS}
+        theirs = {key: text for key, text in theirs.items() if text != getattr(self._saved, key)}
+        both = any(getattr(self.job, key) not in (getattr(self._saved, key), theirs[key]) for key in theirs)
+        if both or self._saved.model_copy(update=theirs) != on_disk:
+            raise SaveError(
+                f"{self.path} was changed by another program while it was open here. "
+                "Save to another folder to keep both."
+            )
+        return self.job.model_copy(update=theirs)
+
+    def _claim(self, asked: Path) -> None:
+        """Lock a place that holds no job."""
+        taken = SaveError(f"{asked}: there is a job here already. Choose another folder.")
+        with documents.saving(asked):
+            if self.path.exists():
+                raise taken
+            documents.make_folder(self.folder)
+            self._take_lock()
+            if self.path.exists():  # another copy was quicker
+                raise taken
+
     def _take_lock(self) -> None:
         from filelock import FileLock, Timeout
 
         if self._lock:
             return
-        lock = FileLock(self.path.with_name(f".{self.path.name}.lock"), blocking=False, thread_local=False)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise JobError(f"{self.path} is open in another heavyspot. Close that one first.") from None
-        except OSError as error:
-            raise documents.cannot_save(self.path, error) from None
+        real = self.path.resolve()
+        lock = FileLock(real.with_name(f".{real.name}.lock"), blocking=False, thread_local=False)
+        with documents.saving(self.path):
+            try:
+                lock.acquire()
+            except Timeout:
+                raise JobError(f"{self.path} is open in another heavyspot. Close that one first.") from None
         self._lock = lock
+        documents.clear_drafts(real.parent, real.name)
+        documents.clear_drafts(self._runs)
+
+
+def _spelt(folder: Path, name: str) -> Path:
+    """The entry of that name, or else the one that differs from it only in case."""
+    with suppress(OSError, ValueError):
+        if not (folder / name).exists():
+            twins = [each for each in folder.iterdir() if each.name.casefold() == name.casefold()]
+            if len(twins) == 1:
+                return twins[0]
+    return folder / name
 
 
 def _load(file: Path) -> tuple[str, Job]:
@@ -191,12 +244,14 @@ def _load(file: Path) -> tuple[str, Job]:
         raise JobError(f"{file}: {error}") from None
 
 
-def _text_for(job: Job, text: str, old: Job | None) -> str:
-    """The file's text, changed to mean `job`. It is read back first: a run is worth more than a comment."""
-    with suppress(Exception):
-        changed = documents.rewritten(text, tables_of(old) if old else {}, tables_of(job))
-        back = make_job(tomllib.loads(changed))
-        if back == job and (*back.planes, *back.sensors) == (*job.planes, *job.sensors):
-            return changed
-    comments = "".join(f"{line.strip()}\n" for line in text.splitlines() if line.lstrip().startswith("#"))
-    return comments + documents.rewritten("", {}, tables_of(job))
+def _store(file: Path, job: Job, text: str, old: Job | None) -> None:
+    def means_it(tables: dict[str, Any]) -> bool:
+        back = make_job(tables)
+        return back == job and _order(back) == _order(job)
+
+    defaults = job.model_dump(exclude={"runs", "progress"}, warnings=False)
+    documents.rewrite(file, text, tables_of(old) if old else {}, tables_of(job), means_it, defaults)
+
+
+def _order(job: Job) -> tuple[str, ...]:
+    return (*job.planes, *job.sensors, *job.conditions)

@@ -7,6 +7,7 @@ here, once on the way in and once on the way out, and nowhere else.
 import cmath
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,15 @@ from workflow.weights import Weight, Weights, parse_weights
 FORCE = "N"
 
 Vectors = NDArray[np.complex128]
+
+# Every step of the procedure reads all the runs again.
+_unit = lru_cache(64)(VibrationUnit.parse)
+_pieces = lru_cache(4096)(parse_weights)
+
+
+@lru_cache(64)
+def _evenly(count: int) -> tuple[float, ...]:
+    return tuple(360 * step / count for step in range(count))
 
 
 class Job(JobTables):
@@ -69,7 +79,7 @@ class Job(JobTables):
     def vibration(self) -> VibrationUnit | None:
         """None for force, and where readings stay in their recordings' own unit."""
         text = self.conventions.vibration
-        return None if text in (None, FORCE) else VibrationUnit.parse(str(text))
+        return None if text is None or text == FORCE else _unit(text)
 
     @property
     def unit(self) -> str:
@@ -100,13 +110,12 @@ class Job(JobTables):
     def positions_deg(self, plane: str) -> tuple[float, ...]:
         """The blades or holes from number 1, counted as the job counts its angles."""
         positions = self.planes[plane].positions or ()
-        if isinstance(positions, int):
-            return tuple(360 * step / positions for step in range(positions))
-        return positions
+        return _evenly(positions) if isinstance(positions, int) else positions
 
     def pieces(self, plane: str, typed: q.Typed | Sequence[q.Typed]) -> tuple[Weight, ...]:
         units = self.conventions.mass, self.conventions.length
-        pieces = parse_weights(typed, *units, self.positions_deg(plane))
+        entries = (typed,) if isinstance(typed, str | int | float) else tuple(typed)
+        pieces = _pieces(entries, *units, self.positions_deg(plane))
         if any(piece.radius_mm for piece in pieces) and not self.radius_mm(plane):
             raise JobError(f"A weight can be at another radius only once plane {plane} has a radius itself.")
         return pieces

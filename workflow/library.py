@@ -2,37 +2,34 @@
 
 import datetime
 import hashlib
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from filelock import FileLock, Timeout
 
 from balance.scatter import U95_PER_RMS
-from workflow import calibration, documents, history, words
+from workflow import calibration, documents, history, memory, words
 from workflow.checking import Place, edit, make_job, require_known, tables_of, validate
 from workflow.errors import FieldError, JobError, SaveError
 from workflow.job import Job
 from workflow.places import data_folder, safe_name
 from workflow.schema import FORMAT, JobTables, Size, Table, Text
 from workflow.solution import Solution
-from workflow.spelling import figures
+from workflow.spelling import figures, rounded
 from workflow.verdict import outcome
 
 # How far a machine's coefficients are taken to move between jobs, and to differ from its twin's: rms shares.
 _DRIFT, _TWIN = 0.05, 0.15
-_KEPT = (
-    "customer",
-    "machine",
-    "conventions",
-    "acquisition",
-    "solve",
-    "planes",
-    "sensors",
-    "conditions",
-    "box",
-    "drill",
-)
+_OF_MACHINE = ("customer", "machine", "planes", "conditions")
+_OF_KIT = ("conventions", "acquisition", "solve", "sensors", "box", "drill")
+_DOUBTS = {
+    "not-repeatable": "its runs disagree",
+    "speed-mismatch": "its speeds disagree",
+    "setup-differs": "they rest on those of another set-up",
+}
 
 
 class Visit(Table):
@@ -51,13 +48,15 @@ class Visit(Table):
 
     def __str__(self) -> str:
         levels = " → ".join(figures(level) for level in (self.before, self.after) if level is not None)
-        facts = [self.technician, f"{self.starts} starts", f"1X {levels} {self.unit}".strip(), self.verdict]
+        starts = f"{self.starts} start{'s' * (self.starts != 1)}"
+        facts = [self.technician, starts, f"1X {levels} {self.unit}".strip(), self.verdict]
         return f"{self.date} {self.job}: {', '.join(filter(None, facts))}. Left on: {self.weights}.".strip()
 
 
 class _File(Table):
     format: int = FORMAT
     name: Text
+    measured: Text = ""
     setup: JobTables
     history: tuple[Visit, ...] = ()
 
@@ -67,7 +66,10 @@ class Entry:
     name: str
     setup: Job
     history: tuple[Visit, ...]
+    """Oldest first."""
     path: Path
+    measured: str = ""
+    """When the job was made that gave the coefficients, if it says."""
 
 
 def machine_name(job: Job) -> str:
@@ -86,13 +88,11 @@ def entries() -> tuple[list[Entry], list[str]]:
 
 
 def entry(name: str) -> Entry:
-    if _path(name).is_file():
-        return _read(_path(name))[1]
-    known = {each.name: each for each in entries()[0]}
-    if not known:
-        raise JobError("The machine library is empty. A machine enters it when a job on it is finished.")
-    require_known(name, known, "machine")
-    return known[name]
+    if not (path := _path(name)).is_file():
+        if not (known := [each.name for each in entries()[0]]):
+            raise JobError("The machine library is empty. A machine enters it when a job on it is finished.")
+        require_known(name, known, "machine")
+    return _read(path)[1]
 
 
 def new_job(machine: Entry, twin: str | None = None) -> Job:
@@ -103,133 +103,174 @@ def new_job(machine: Entry, twin: str | None = None) -> Job:
     for point, row in setup.coefficients.items():
         known = setup.calibration.u95.get(point, {})
         u95[point] = {
-            plane: _rounded(np.hypot(known.get(plane, 0.0), spread * abs(setup.phasor(typed))))
+            plane: rounded(np.hypot(known.get(plane, 0.0), spread * abs(setup.phasor(typed))))
             for plane, typed in row.items()
         }
-    today = datetime.date.today().isoformat()
-    changes: dict[Place, object] = {("name",): name, ("date",): today, ("machine", "name"): name}
+    changes: dict[Place, object] = {
+        ("name",): name,
+        ("date",): datetime.date.today().isoformat(),
+        ("technician",): str(memory.habits().get("technician", "")),
+        ("machine", "name"): name,
+        ("calibration", "u95"): u95,
+        # Another tach may pulse the other way, and the old edge would then be its trailing one.
+        ("acquisition", "edge"): None,
+    }
     if twin:
         changes |= {("sensors", sensor, "runout"): None for sensor in setup.sensors}
-    return edit(setup, changes | {("calibration", "u95"): u95})
+    return edit(setup, changes)
 
 
 def keep(solution: Solution) -> str:
     """Add the job to its machine's history, and say in words what became of its coefficients."""
-    job = solution.job
-    name = machine_name(job)
+    if not (solution.job.machine.name or solution.job.name).strip():
+        raise JobError("The library knows a machine by its name, and this job has none. Give it one.")
+    name = machine_name(solution.job)
     path = _path(name)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_name(f".{path.name}.lock"), timeout=5):
-            text, old = _read(path) if path.exists() else ("", None)
-            doubt = _doubt(solution)
-            setup = (
-                old.setup if old and doubt and old.setup.coefficients else _setup(solution, trusted=not doubt)
-            )
-            visit = _visit(solution)
-            visits = [*(each for each in (old.history if old else ()) if each.key != visit.key), visit]
-            before = _tables(old) if old else {}
-            documents.write(
-                path, documents.rewritten(text, before, _tables(Entry(name, setup, tuple(visits), path)))
-            )
-    except Timeout:
-        raise SaveError(f"{path} is in use by another heavyspot. Try again.") from None
-    except OSError as error:
-        raise documents.cannot_save(path, error) from None
+    documents.make_folder(path.parent)
+    with documents.saving(path):
+        try:
+            with FileLock(path.with_name(f".{path.name}.lock"), timeout=5):
+                documents.clear_drafts(path.parent, path.name)
+                text, old = _read(path) if path.exists() else ("", None)
+                doubt = _doubt(solution) or (_outranked(solution.job, old) if old else "")
+                new = _tables(_updated(old, solution, path, trusted=not doubt))
+                documents.rewrite(
+                    path,
+                    text,
+                    _tables(old) if old else {},
+                    new,
+                    lambda back: _tables(_entry(back, path)) == new,
+                )
+        except Timeout:
+            raise SaveError(f"{path} is in use by another heavyspot. Try again.") from None
+    had = old is not None and bool(old.setup.coefficients)
     if doubt:
-        return f"'{name}' is in the machine library, but not this job's coefficients: {doubt}."
-    replaced = ", in place of the earlier ones" if old and old.setup.coefficients else ""
+        stay = " The earlier ones stay." * had
+        return f"'{name}' is in the machine library, but not this job's coefficients: {doubt}.{stay}"
+    replaced = ", in place of the earlier ones" * had
     return (
         f"The coefficients of '{name}' are in the machine library{replaced}: its next job needs no trial run."
     )
 
 
 def _doubt(solution: Solution) -> str:
-    if solution.method not in ("influence", "static-couple") or solution.job.solve.leave_out:
+    job, answer = solution.job, solution.answer
+    if solution.method not in ("influence", "static-couple") or job.solve.leave_out or not answer.fitted:
         return "this method does not find them for every plane"
-    if solution.answer.mends or any(each.code == "not-repeatable" for each in solution.warnings):
-        return "its runs disagree"
+    codes = ["not-repeatable"] if answer.mends else [each.code for each in solution.warnings]
+    return next((_DOUBTS[code] for code in codes if code in _DOUBTS), "")
+
+
+def _outranked(job: Job, old: Entry) -> str:
+    """Why the library's own coefficients are the better ones, if they are."""
+    if not old.setup.coefficients:
+        return ""
+    if not any(job.weights(run.weights) for _, run in job.counted):
+        return "it has no run with a weight on"
+    made, kept = _made(job), old.measured
+    if made and made < kept[: len(made)]:
+        return f"the library has newer ones, of {kept[:10]}"
     return ""
 
 
-def _setup(solution: Solution, *, trusted: bool) -> Job:
+def _made(job: Job) -> str:
+    """The time of the last run, or else the job's date, in a form that sorts; empty if neither is in one."""
+    for text in (*(run.time for run in reversed(job.runs)), job.date):
+        with suppress(ValueError):
+            moment = datetime.datetime.fromisoformat((text or "").strip())
+            return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+    return ""
+
+
+def _updated(old: Entry | None, solution: Solution, path: Path, *, trusted: bool) -> Entry:
+    job, visit = solution.job, _visit(solution)
+    visits = {each.key or number: each for number, each in enumerate(old.history if old else ())}
+    past = list((visits | {visit.key: visit}).values())
+    if all(each.date[:4].isdigit() for each in past):
+        past.sort(key=lambda each: each.date)
+    if old and old.setup.coefficients and not trusted:
+        return replace(old, history=tuple(past))
+    setup = make_job({key: value for key, value in tables_of(job).items() if key in _OF_MACHINE + _OF_KIT})
+    setup = edit(setup, {("acquisition", "sweep"): None, **(_learnt(solution) if trusted else {})})
+    return Entry(machine_name(job), setup, tuple(past), path, _made(job) if trusted else "")
+
+
+def _learnt(solution: Solution) -> dict[Place, object]:
     job, answer = solution.job, solution.answer
-    setup = make_job({key: value for key, value in tables_of(job).items() if key in _KEPT})
-    changes: dict[Place, object] = {("acquisition", "sweep"): None}
-    if trusted and answer.fitted:
-        rows = list(
-            zip(
-                map(str, answer.points),
-                answer.coefficients,
-                answer.fitted.model.coefficients_u95,
-                strict=True,
-            )
-        )
-        speeds = {run.condition: run.rpm for _, run in job.counted if run.rpm}
-        changes |= {
-            ("solve", "method"): None,
-            ("solve", "symmetric"): None,
-            ("conditions",): {name: job.condition(name) for name in job.condition_names if name},
-            ("coefficients",): {
-                point: dict(zip(job.planes, map(job.as_typed, row.tolist()), strict=True))
-                for point, row, _ in rows
-            },
-            ("calibration",): {
-                "machine": machine_name(job),
-                "rpm": speeds,
-                "setup": calibration.setup_of(job),
-                "u95": {
-                    point: dict(zip(job.planes, map(_rounded, u95), strict=True)) for point, _, u95 in rows
-                },
-            },
+    assert answer.fitted is not None
+    points = list(map(str, answer.points))
+    coefficients = [map(job.as_typed, row) for row in answer.coefficients.tolist()]
+    u95 = [map(rounded, row) for row in answer.fitted.model.coefficients_u95]
+
+    def named(rows: list[Any]) -> dict[str, dict[str, Any]]:
+        return {
+            point: dict(zip(job.planes, row, strict=True)) for point, row in zip(points, rows, strict=True)
         }
-    return edit(setup, changes)
+
+    return {
+        ("solve", "method"): None,
+        ("solve", "symmetric"): None,
+        ("conditions",): {name: job.condition(name) for name in job.condition_names if name},
+        ("coefficients",): named(coefficients),
+        ("calibration",): {
+            "machine": machine_name(job),
+            "rpm": job.calibration.rpm | {run.condition: run.rpm for _, run in job.counted if run.rpm},
+            "setup": calibration.setup_of(job),
+            "u95": named(u95),
+        },
+    }
 
 
 def _visit(solution: Solution) -> Visit:
     job, result = solution.job, outcome(solution)
-    first = job.counted[0][1]
+    first = job.runs[0]
+    identity = repr((first.time or job.date, sorted(first.readings.items())))
     return Visit(
-        date=job.date or (first.time or "")[:10],
+        date=job.date or _made(job)[:10],
         job=job.title,
         technician=job.technician,
         starts=history.starts(job),
-        before=_rounded(max(map(abs, job.readings(first).values()))),
-        after=_rounded(max(change.after for change in result.changes)) if result.changes else None,
+        before=rounded(max(map(abs, job.readings(job.counted[0][1]).values()))),
+        after=rounded(max(change.after for change in result.changes)) if result.changes else None,
         unit=job.unit,
         weights=words.on_rotor(job, job.last_weights),
         verdict=result.verdict or "",
-        key=hashlib.sha256(repr((job.date, job.runs[0].time, job.runs[0].readings)).encode()).hexdigest()[
-            :12
-        ],
+        key=hashlib.sha256(identity.encode()).hexdigest()[:12],
     )
 
 
 def _path(name: str) -> Path:
     """Names that differ only in case or spacing are one machine; the digest keeps all others apart."""
-    plain = " ".join(name.casefold().split())
+    plain = _plain(name)
     digest = hashlib.sha256(plain.encode(errors="replace")).hexdigest()[:6]
-    return data_folder() / "machines" / f"{safe_name(plain)}-{digest}.toml"
+    path = data_folder() / "machines" / f"{safe_name(plain)}-{digest}.toml"
+    if path.is_file():
+        return path
+    return next((each.path for each in entries()[0] if _plain(each.name) == plain), path)  # it was renamed
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 def _tables(machine: Entry) -> dict[str, object]:
-    setup = {key: value for key, value in tables_of(machine.setup).items() if key != "format"}
     return {
         "format": FORMAT,
         "name": machine.name,
-        "setup": setup,
+        "measured": machine.measured,
+        "setup": {key: value for key, value in tables_of(machine.setup).items() if key != "format"},
         "history": list(map(tables_of, machine.history)),
     }
+
+
+def _entry(tables: dict[str, Any], path: Path) -> Entry:
+    stored = validate(_File, tables)
+    return Entry(stored.name, make_job(tables["setup"]), stored.history, path, stored.measured)
 
 
 def _read(path: Path) -> tuple[str, Entry]:
     text, tables = documents.read(path)
     try:
-        stored = validate(_File, tables)
-        return text, Entry(stored.name, make_job(tables["setup"]), stored.history, path)
+        return text, _entry(tables, path)
     except FieldError as error:
         raise JobError(f"{path}: {error}") from None
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.4g}")

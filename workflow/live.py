@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from daq.channel import Channel
 from daq.source import Block
-from dsp.health import Health, check_sensor, check_tach_signal
+from dsp.health import Health, check_tach_signal
 from dsp.scope import Scope, scope
 from dsp.spectrum import Spectrum, spectrum
 from workflow.job import Job
@@ -17,7 +17,7 @@ from workflow.measuring import Signals, scalings
 from workflow.schema import Run
 from workflow.sensors import kind_of
 
-# With these, the window holds 32 MB at most.
+# The window holds 32 MB at most.
 _MOST_VALUES = 8_000_000
 _SPECTRUM_S = 4.0
 
@@ -56,27 +56,43 @@ class Window:
         self._job, self._channels, self._rate = job, channels, rate
         self._most = min(round(seconds * rate), _MOST_VALUES // len(channels))
         self._blocks: deque[tuple[NDArray[np.float32], frozenset[int]]] = deque()
-        self._held = self._unbroken = 0
+        self._held = self._unbroken = self._taken = 0
+        self._next: int | None = None
+        self._lost_at: int | None = None
+
+    @property
+    def clock_s(self) -> float:
+        """Of all the signal that has been added."""
+        return self._taken / self._rate
+
+    @property
+    def losing(self) -> bool:
+        """Whether samples were lost within the length of the window."""
+        return self._lost_at is not None and self._taken - self._lost_at < self._most
 
     @property
     def seconds(self) -> float:
-        """Since the last gap or `clear`, which may be more than is held."""
+        """Since the last gap, which may be more than is held."""
         return self._unbroken / self._rate
 
-    def clear(self) -> None:
-        self._blocks.clear()
-        self._held = self._unbroken = 0
-
     def add(self, block: Block) -> None:
-        if block.gap:
-            self.clear()
+        if block.gap or self._next not in (None, block.start):
+            self._blocks.clear()
+            self._held, self._unbroken, self._lost_at = 0, 0, self._taken
+        self._next, self._taken = block.start + len(block), self._taken + len(block)
         self._blocks.append((block.samples.astype(np.float32), block.overload))
         self._held, self._unbroken = self._held + len(block), self._unbroken + len(block)
         while self._held - self._blocks[0][0].shape[1] >= self._most:
             self._held -= self._blocks.popleft()[0].shape[1]
 
-    def signals(self) -> Signals:
-        samples = np.concatenate([part for part, _ in self._blocks], axis=1)
+    def signals(self, seconds: float | None = None) -> Signals:
+        """All that is held, or about its last `seconds`."""
+        parts, wanted = [], self._held if seconds is None else seconds * self._rate
+        for part, _ in reversed(self._blocks):
+            parts.append(part)
+            if (wanted := wanted - part.shape[1]) <= 0:
+                break
+        samples = np.concatenate(parts[::-1], axis=1)
         count = len(self._job.sensors)
         has_tach = len(self._channels) > count
         return Signals(
@@ -99,15 +115,8 @@ def health(job: Job, signals: Signals, nameplate_rpm: float | None) -> dict[str,
             signals.tach, signals.rate, nameplate_rpm=nameplate_rpm, edge=job.acquisition.edge
         )
     for row, (name, sensor) in enumerate(job.sensors.items()):
-        channel = signals.channels[row]
-        found[name] = check_sensor(
-            signals.vibration[row],
-            signals.rate,
-            volts_per_unit=channel.volts_per_unit if channel.sensitivity or channel.unit == "V" else None,
-            full_scale=channel.full_scale,
-            probe=kind_of(sensor) == "proximity",
-            overloaded=row in signals.overload,
-            rpm=(tach and tach.rpm) or nameplate_rpm,
+        found[name] = signals.health(
+            row, (tach and tach.rpm) or nameplate_rpm, probe=kind_of(sensor) == "proximity"
         )
     return found | ({"tach" + "'" * ("tach" in found): tach} if tach else {})
 

@@ -1,22 +1,20 @@
-"""The one analysis, from a source's or a file's signals to a run's reading, for live and replayed data."""
+"""From a source's or a file's signals to a run's reading, in the job's unit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-import dsp
-from daq.channel import Channel, SensorKind
 from daq.errors import FileError
 from daq.files import open_recording
-from daq.recording import Recording, Signal
-from dsp.amplitude import Amplitudes, measure_amplitude
+from daq.recording import Recording
+from dsp.amplitude import Amplitudes
 from dsp.errors import SignalError
 from dsp.levels import measure_levels
 from dsp.reading import Notice, Reading
-from dsp.tach import find_tach, find_turns
+from dsp.tach import find_turns
 from workflow import sensors
 from workflow.checking import Place, edit
 from workflow.errors import JobError
@@ -24,98 +22,19 @@ from workflow.folder import recording_path
 from workflow.job import Job
 from workflow.schema import Levels, Planned, Run, Warned
 from workflow.sensors import Scaling
+from workflow.signals import Signals as Signals
+from workflow.signals import tach_row as tach_row
+from workflow.spelling import rounded
 
 # A trial or a correction may leave next to no 1X, and then these are no fault.
 _AS_FOUND_ONLY = ("not-unbalance", "weak-signal")
 
 
-@dataclass(frozen=True, eq=False)
-class Signals:
-    """Vibration and tach, with no gap in them."""
-
-    names: tuple[str, ...]
-    channels: tuple[Channel, ...]
-    vibration: tuple[Signal, ...]
-    tach: Signal | None
-    rate: float
-    tach_delay_s: float = 0.0
-    overload: frozenset[int] = frozenset()
-    notices: tuple[Notice, ...] = ()
-
-    @classmethod
-    def of(cls, recording: Recording, rows: Sequence[int], tach: int | None) -> "Signals":
-        signals = recording.unbroken()
-        notices = [Notice("file-note", note) for note in recording.notes]
-        if recording.gaps:
-            message = (
-                f"Samples were lost, so only the longest unbroken {len(signals[0]) / recording.rate:.1f} s of "
-                f"{len(recording) / recording.rate:.1f} s were read. Check the cable, or lower the sample rate."
-            )
-            notices.append(Notice("samples-lost", message))
-        return cls(
-            tuple(recording.channels[row].name for row in rows),
-            tuple(recording.channels[row] for row in rows),
-            tuple(signals[row] for row in rows),
-            None if tach is None else signals[tach],
-            recording.rate,
-            0.0 if tach is None else recording.channels[tach].delay_s,
-            frozenset(own for own, row in enumerate(rows) if row in recording.overload),
-            tuple(notices),
-        )
-
-    def measure(self, edge: str, method: str, nameplate_rpm: float | None) -> Reading | Amplitudes:
-        """Without a tach, the amplitudes near the nameplate speed. Raises SignalError."""
-        full_scale = [channel.full_scale for channel in self.channels]
-        corners = [channel.highpass_hz for channel in self.channels]
-        found: Reading | Amplitudes
-        if self.tach is not None:
-            found = dsp.measure(
-                self.vibration,
-                self.tach,
-                self.rate,
-                edge=edge,
-                method=method,
-                full_scale=full_scale,
-                delay_s=[channel.delay_s - self.tach_delay_s for channel in self.channels],
-                highpass_hz=corners,
-                nameplate_rpm=nameplate_rpm,
-                names=self.names,
-            )
-        elif nameplate_rpm:
-            found = measure_amplitude(
-                self.vibration,
-                self.rate,
-                nameplate_rpm,
-                full_scale=full_scale,
-                highpass_hz=corners,
-                names=self.names,
-            )
-        else:
-            raise SignalError(
-                "With no tach, the 1X can only be found near a known speed. Give the machine's rpm."
-            )
-        clipped = {notice.channel for notice in found.warnings if notice.code == "clipped"}
-        flagged = [
-            Notice(
-                "clipped",
-                f"The device flagged an overload on {self.names[row]}. Use a less sensitive sensor.",
-                row,
-            )
-            for row in sorted(self.overload - clipped)
-        ]
-        return replace(found, warnings=(*found.warnings, *flagged, *self.notices))
-
-
-def tach_row(recording: Recording, name: str | None) -> int:
-    """The named channel, or the one recorded as the tach, or else the one that looks most like it."""
-    if name is not None:
-        return recording.index(name)
-    marked = [row for row, channel in enumerate(recording.channels) if channel.kind == SensorKind.TACH]
-    return marked[0] if len(marked) == 1 else find_tach(recording.unbroken(), recording.rate)
-
-
 def open_for(job: Job, path: Path, progress: Callable[[float], None] | None = None) -> Recording:
     stated = job.acquisition
+    if stated.file_rate and path.suffix.lower() == ".tdms":
+        with suppress(FileError):  # the rate is for the job's other files, not for a run made live
+            return open_recording(path, part=stated.part, progress=progress)
     return open_recording(
         path,
         rate=stated.file_rate,
@@ -136,8 +55,10 @@ def signals_of(job: Job, recording: Recording) -> Signals:
     named = [recording.channels[row].name for row in others]
     rows = []
     for order, (name, sensor) in enumerate(job.sensors.items()):
-        if sensor.channel or name in named:
-            rows.append(recording.index(sensor.channel or name))
+        if sensor.channel:
+            rows.append(recording.index(sensor.channel))
+        elif (namesake := _namesake(recording, name)) is not None:
+            rows.append(namesake)
         elif len(others) == len(job.sensors):
             rows.append(others[order])
         else:
@@ -151,15 +72,33 @@ def signals_of(job: Job, recording: Recording) -> Signals:
     return replace(Signals.of(recording, rows, tach), names=tuple(job.sensors))
 
 
+def _namesake(recording: Recording, sensor: str) -> int | None:
+    """The channel that is called as the sensor is. Sensor 1 need not be the file's first channel."""
+    with suppress(FileError):
+        if not sensor.strip().isdigit() or any(sensor == channel.name for channel in recording.channels):
+            return recording.index(sensor)
+    return None
+
+
 def scalings(job: Job, signals: Signals) -> list[Scaling]:
     return [sensors.scaling(*pair) for pair in zip(job.sensors.values(), signals.channels, strict=True)]
 
 
 def measure_for(job: Job, planned: Planned, signals: Signals) -> Reading | Amplitudes:
     found = signals.measure(job.acquisition.edge, job.acquisition.method, job.planned_rpm(planned.condition))
-    if not planned.weights:
+    if not job.weights(planned.weights):
         return found
-    return replace(found, warnings=tuple(each for each in found.warnings if each.code not in _AS_FOUND_ONLY))
+    kept = (
+        each for each in found.warnings if each.code not in _AS_FOUND_ONLY or _lifeless(signals, each, found)
+    )
+    return replace(found, warnings=tuple(kept))
+
+
+def _lifeless(signals: Signals, notice: Notice, found: Reading | Amplitudes) -> bool:
+    """A sensor that has come off reads as a perfect balance, but a smooth machine still has its other tones."""
+    if notice.code != "weak-signal" or notice.channel is None:
+        return False
+    return signals.health(notice.channel, found.rpm, probe=False).state in ("dead", "faint")
 
 
 def as_run(job: Job, planned: Planned, signals: Signals, found: Reading | Amplitudes) -> Run:
@@ -180,7 +119,7 @@ def as_run(job: Job, planned: Planned, signals: Signals, found: Reading | Amplit
         | {
             "rpm": round(found.rpm, 2),
             "readings": dict(zip(job.sensors, map(job.as_typed, values.tolist()), strict=True)),
-            "u95": dict(zip(job.sensors, map(_rounded, found.u95 * np.abs(factors)), strict=True)),
+            "u95": dict(zip(job.sensors, map(rounded, found.u95 * np.abs(factors)), strict=True)),
             "warnings": warnings,
         }
     )
@@ -194,9 +133,12 @@ def read_run(
         try:
             signals = signals_of(job, recording)
             found = measure_for(job, planned, signals)
-            job = _settled(job, signals, found)
-            run = as_run(job, planned, signals, found)
-            return job, run.model_copy(update={"levels": _levels(job, signals, found)})
+            settled = _settled(job, signals, found)
+            run = as_run(settled, planned, signals, found)
+            warnings = (*run.warnings, *_unit_doubts(job, settled))
+            return settled, run.model_copy(
+                update={"levels": _levels(settled, signals, found), "warnings": warnings}
+            )
         except (SignalError, JobError) as error:
             raise JobError(f"{path}: {error}") from None
 
@@ -205,39 +147,88 @@ def with_readings(
     job: Job, folder: Path, *, replay: bool = False, progress: Callable[[float], None] | None = None
 ) -> Job:
     """The job with a reading in every run: from its recording where none is stored, or with `replay` always."""
-    for index, stored in enumerate(job.runs):
+    due = [index for index, run in enumerate(job.runs) if run.recording and (replay or not run.readings)]
+    doubts: tuple[Warned, ...] = ()
+    if due and not replay:
+        job, doubts = anchored(job, folder)
+    # A run that is left out may be the one with the bad tach, so it comes last and settles nothing.
+    for done, index in enumerate(sorted(due, key=lambda index: job.runs[index].skip)):
         if progress:
-            progress(index / len(job.runs))
-        if not stored.recording or (stored.readings and not replay):
-            continue
-        try:
-            job, run = read_run(job, stored, recording_path(folder, stored.recording))
-        except (FileError, JobError) as error:
-            if not stored.readings and not stored.skip:
-                raise JobError(f"run {index + 1}: {error}") from None
-            message = f"Its stored reading is used, as its recording cannot be read. {error}"
-            run = _warned(stored, "recording-unusable", message)
-        else:
-            if stored.readings and not _alike(job, stored, run):
-                message = (
-                    "Its recording now reads otherwise than the stored reading, which `solve` uses. "
-                    "The reading or the sensor's set-up was edited since; check which is right."
-                )
-                run = _warned(run, "replay-differs", message)
+            progress(done / len(due))
+        settled, run = _read_again(job, index, folder)
+        if not run.skip:
+            job, run = settled, run.model_copy(update={"warnings": (*run.warnings, *doubts)})
         job = job.model_copy(update={"runs": (*job.runs[:index], run, *job.runs[index + 1 :])})
     return job
 
 
+def anchored(job: Job, folder: Path) -> tuple[Job, tuple[Warned, ...]]:
+    """Ready for a new reading to join the stored ones: with the tach edge and unit of the first recorded run.
+
+    There is a warning for the new reading if that run no longer reads as stored, as after a sensitivity was
+    corrected by hand.
+    """
+    for number, stored in job.counted:
+        if not (stored.recording and stored.readings):
+            continue
+        with suppress(FileError, JobError):
+            path = recording_path(folder, stored.recording)
+            if job.acquisition.edge != "auto" and job.unit and _as_recorded(job, path):
+                break
+            settled, fresh = read_run(job, stored, path)
+            message = (
+                f"Run {number} no longer reads as it was stored, so the two runs may be on different scales. "
+                "If a sensor's set-up was edited since, delete the `readings` of the recorded runs from the "
+                "job file, and they are read again."
+            )
+            differs = (
+                [] if _alike(settled, stored, fresh) else [Warned(code="replay-differs", message=message)]
+            )
+            return settled, (*differs, *_unit_doubts(job, settled))
+    return job, ()
+
+
+def _as_recorded(job: Job, path: Path) -> bool:
+    """Whether the job's sensors are still those of a run made live."""
+    with open_for(job, path) as recording:
+        wired = [
+            [(each.name, each.sensitivity, each.unit if each.sensitivity else "") for each in channels]
+            for channels in (recording.channels, sensors.channels(job))
+        ]
+    return wired[0] == wired[1] and all(sensor.unit is None for sensor in job.sensors.values())
+
+
+def _read_again(job: Job, index: int, folder: Path) -> tuple[Job, Run]:
+    stored = job.runs[index]
+    try:
+        job, run = read_run(job, stored, recording_path(folder, stored.recording or ""))
+    except (FileError, JobError) as error:
+        if stored.readings:
+            message = f"Its stored reading is used, as its recording cannot be read. {error}"
+            return job, _warned(stored, "recording-unusable", message)
+        if stored.skip:
+            return job, stored
+        raise JobError(f"run {index + 1}: {error}") from None
+    if _alike(job, stored, run):
+        return job, run
+    message = (
+        "Its recording now reads otherwise than the stored reading, which `solve` uses. "
+        "The reading or the sensor's set-up was edited since; check which is right."
+    )
+    return job, _warned(run, "replay-differs", message)
+
+
 def _warned(run: Run, code: str, message: str) -> Run:
-    return run.model_copy(update={"warnings": (*run.warnings, Warned(code=code, message=message))})
+    others = (each for each in run.warnings if each.code != code)
+    return run.model_copy(update={"warnings": (*others, Warned(code=code, message=message))})
 
 
 def _alike(job: Job, stored: Run, fresh: Run) -> bool:
-    pairs = [
-        (job.reading(typed), job.reading(fresh.readings[name]), name)
-        for name, typed in stored.readings.items()
-    ]
-    return all(abs(old - new) <= max(0.01 * abs(old), fresh.u95[name]) for old, new, name in pairs)
+    for name, typed in stored.readings.items():
+        old, new = job.reading(typed), job.reading(fresh.readings[name])
+        if abs(old - (new if isinstance(old, complex) else abs(new))) > max(0.01 * abs(old), fresh.u95[name]):
+            return False
+    return True
 
 
 def _settled(job: Job, signals: Signals, found: Reading | Amplitudes) -> Job:
@@ -250,6 +241,20 @@ def _settled(job: Job, signals: Signals, found: Reading | Amplitudes) -> Job:
     return edit(job, changes) if changes else job
 
 
+def _unit_doubts(job: Job, settled: Job) -> tuple[Warned, ...]:
+    """A job that names no unit takes its recording's, which need not be that of the numbers it has already."""
+    unsure = any(run.readings and not run.recording for _, run in job.counted) or any(
+        not each.unit for _, run in job.counted for each in run.levels.values()
+    )
+    if settled.unit == job.unit or not (unsure or job.coefficients):
+        return ()
+    message = (
+        f"The job names no unit, so its other readings were taken to be in {settled.unit}, as this recording is. "
+        "If they are not, set conventions.vibration to their unit, and replay the job."
+    )
+    return (Warned(code="unit-assumed", message=message),)
+
+
 def _levels(job: Job, signals: Signals, found: Reading | Amplitudes) -> dict[str, Levels]:
     speed = (
         found.rpm if signals.tach is None else find_turns(signals.tach, signals.rate, job.acquisition.edge)
@@ -259,10 +264,6 @@ def _levels(job: Job, signals: Signals, found: Reading | Amplitudes) -> dict[str
         with suppress(SignalError):  # a record can be long enough for the 1X and too short for a spectrum
             own = measure_levels(signal, signals.rate, speed, scaled.vibration)
             sizes = {key: getattr(own, key) for key in ("overall", "x1", "x2", "x3", "higher", "half", "u95")}
-            stored = {key: _rounded(np.nan_to_num(size) * scaled.gain) for key, size in sizes.items()}
+            stored = {key: rounded(np.nan_to_num(size) * scaled.gain) for key, size in sizes.items()}
             levels[name] = Levels(**stored, unit=own.unit, note=own.note)
     return levels
-
-
-def _rounded(value: float) -> float:
-    return float(f"{min(value, 1e12):.4g}")

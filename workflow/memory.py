@@ -12,8 +12,12 @@ _MOST_RECENT = 12
 
 def recent_jobs() -> list[tuple[str, Path]]:
     """The title and file of each, newest first."""
-    jobs = [(str(title), Path(path)) for path, title in _recall("recent").items()]
-    return [(title, path) for title, path in jobs if path.is_file()]
+    jobs = []
+    for path, title in _recall("recent").items():
+        with suppress(OSError):  # its drive may be gone or locked
+            if Path(path).is_file():
+                jobs.append((str(title), Path(path)))
+    return jobs
 
 
 def remember_job(title: str, path: Path) -> None:
@@ -56,6 +60,6 @@ def _keep(topic: str, tables: dict[str, Any]) -> None:
     from workflow import documents
     from workflow.errors import SaveError
 
-    with suppress(OSError, SaveError):
-        data_folder().mkdir(parents=True, exist_ok=True)
+    with suppress(SaveError):
+        documents.make_folder(data_folder())
         documents.write(data_folder() / f"{topic}.json", json.dumps(tables, indent=1))

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Container
 from pathlib import Path
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
@@ -30,10 +31,10 @@ def safe_name(text: str) -> str:
     return f"{name}-1" if _RESERVED.fullmatch(name) else name
 
 
-def unused(path: Path) -> Path:
+def unused(path: Path, taken: Container[Path] = ()) -> Path:
     """The path, or the first of `name-2`, `name-3`... that is free."""
     number, free = 1, path
-    while free.exists():
+    while free in taken or free.exists():
         number += 1
         free = path.with_name(f"{path.stem}-{number}{path.suffix}")
     return free

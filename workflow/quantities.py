@@ -33,9 +33,13 @@ _SPELLINGS = {
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°", "’": "'", "⁄": "/"})
 _LARGEST = 1e15
+_LONGEST = 200
+_SLOWEST_RPM = 5
 
-_FRACTION = re.compile(r"([+-]?)(?:(\d+)[ -])?(\d+)/(\d+)")
+# Only those of a ruler or a scale: 7/238 is more likely a reading with the wrong sign in it.
+_FRACTION = re.compile(r"([+-]?)(?:(\d+)[ -])?(\d+)/(16|32|64|10|[2-8])(?![\d.,])")
 _NUMBER = re.compile(r"[+-]? ?(?:\d{1,3}(?:[ ']\d{3})+(?!\d)[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][+-]?\d+)?")
+_INVISIBLE = re.compile("[\\u200b-\\u200f\\u202a-\\u202e\\u2060\\ufeff\\xad]")
 _AT = re.compile(r"[@∠∡<]|\bat\b", re.IGNORECASE)
 _SENSITIVITY = re.compile(r"(m?v) ?/ ?\(?(.+?)\)?", re.IGNORECASE)
 
@@ -49,8 +53,6 @@ def split_unit(typed: Typed) -> tuple[float, str]:
     text = _plain(typed)
     if fraction := _FRACTION.match(text):
         sign, whole, top, bottom = fraction.groups()
-        if float(bottom) == 0:
-            raise JobError(f"'{typed}' divides by zero. Write a number such as 0.5.")
         value, end = float(whole or 0) + float(top) / float(bottom), fraction.end()
         value = -value if sign == "-" else value
     elif number := _NUMBER.match(text):
@@ -89,12 +91,16 @@ def parse_length(typed: Typed, unit: str = "mm", bare: str | None = None) -> flo
 
 
 def parse_rpm(typed: Typed) -> float:
-    return _convert(typed, _RPM, "rpm", "a speed, such as 1480 rpm or 24.7 Hz")
+    rpm = _convert(typed, _RPM, "rpm", "a speed, such as 1480 rpm or 24.7 Hz")
+    grouped = re.fullmatch(r"[1-9]\d?\.\d{3} ?(rpm|u/min|1/min)?", str(typed).strip(), re.IGNORECASE)
+    if 1 < rpm < _SLOWEST_RPM or grouped:
+        raise JobError(f"'{typed}' would be {rpm:g} rpm. Write thousands with no point, as in 1480.")
+    return rpm
 
 
 def parse_unbalance_gmm(typed: Typed) -> float:
     value, unit = split_unit(typed)
-    name = re.sub(r"[ ·*.×⋅-]", "", unit.lower()) or "gmm"
+    name = "".join(map(_short, re.split(r"[ ·*.×⋅-]+", unit))) or "gmm"
     if name not in _GRAM_MILLIMETRES:
         raise JobError(f"'{typed}' is not an unbalance. Write one such as 3000 g mm or 4 oz in.")
     return value * _GRAM_MILLIMETRES[name]
@@ -148,7 +154,11 @@ def wrap(angle_deg: float) -> float:
 
 
 def _plain(text: str) -> str:
-    spaced = re.sub(r"(?<=\d)([¼-¾⅐-⅞])", r" \1", text).translate(_LOOKALIKES)
+    if len(text) > _LONGEST:
+        raise JobError(f"'{text[:20]}...' is too long for one value. Write one such as 7.2.")
+    if text.isascii():
+        return " ".join(text.split())
+    spaced = re.sub(r"(?<=\d)([¼-¾⅐-⅞])", r" \1", _INVISIBLE.sub("", text)).translate(_LOOKALIKES)
     # NFKC would read 10² as 102.
     folded = "".join(c if c in "²³¹" else unicodedata.normalize("NFKC", c) for c in spaced)
     return " ".join(folded.translate(_LOOKALIKES).split())

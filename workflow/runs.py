@@ -9,7 +9,7 @@ from workflow.checking import Place, at, edit
 from workflow.errors import FieldError
 from workflow.folder import JobStore
 from workflow.job import Job
-from workflow.measuring import read_run
+from workflow.measuring import anchored, read_run
 from workflow.methods import method_of
 from workflow.procedure import with_run
 from workflow.quantities import parse_rpm, positive
@@ -20,8 +20,10 @@ def from_recording(
     store: JobStore, planned: Planned, path: Path, progress: Callable[[float], None] | None = None
 ) -> Job:
     """The job with this run at its end, not yet saved. A file from outside its folder is copied in."""
-    job, run = read_run(store.job, planned, path, progress)
-    return with_run(job, run.model_copy(update={"recording": store.adopt(path), "time": _now()}))
+    job, doubts = anchored(store.job, store.folder)
+    job, run = read_run(job, planned, path, progress)
+    noted = {"recording": store.adopt(path), "time": _now(), "warnings": (*run.warnings, *doubts)}
+    return with_run(job, run.model_copy(update=noted))
 
 
 def from_typed(job: Job, planned: Planned, readings: Mapping[str, str], rpm: str) -> Job:

@@ -4,6 +4,7 @@ A value whose meaning depends on the job's units stays as it was typed; `Job` re
 """
 
 import datetime
+import re
 from collections.abc import Callable
 from typing import Annotated, Literal
 
@@ -18,10 +19,17 @@ MAX_SENSORS = 64
 MAX_CONDITIONS = 32
 MAX_POINTS = 256
 MAX_RUNS = 300
+MAX_NAME = 100
 
 Method = Literal["influence", "four-run", "cradle", "static-couple", "hard-bearing", "modal"]
 Purpose = Literal["baseline", "trial", "stage", "check", "repeat", "index"]
 Kind = Literal["accelerometer", "velocity", "proximity", "force"]
+
+_SYNONYMS = {
+    "clockwise": "cw",
+    **dict.fromkeys(("anticlockwise", "anti-clockwise", "counterclockwise", "counter-clockwise"), "ccw"),
+    **dict.fromkeys(("minmax", "minimax"), "min-max"),
+}
 
 
 def _typed(value: object) -> q.Typed:
@@ -41,22 +49,31 @@ def _text(value: object) -> object:
 
 
 def _word(value: object) -> object:
-    return "-".join(value.lower().replace("_", " ").split()) if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    word = "-".join(re.sub("[_‐-–]", " ", value.lower()).split())
+    return _SYNONYMS.get(word, word)
+
+
+def _name(text: str) -> str:
+    if not text.strip() or len(text) > MAX_NAME or re.search(r"[\x00-\x1f\x7f-\x9f\u2028]", text):
+        raise JobError(f"A name is one line of 1 to {MAX_NAME} characters, such as P1 or DE.")
+    return text
 
 
 def _list(value: object) -> object:
     if isinstance(value, str):
-        return [part.strip() for part in value.split(";") if part.strip()]
+        return [part.strip() for part in re.split(";|, ", value) if part.strip()]
     return value if isinstance(value, list | tuple) else [value]
 
 
 def _numbers(value: object) -> object:
     """Numbers in a row may also be parted by commas or spaces. A lone comma is a decimal one."""
-    if not isinstance(value, str) or ";" in value:
+    if not isinstance(value, str) or ";" in value or ", " in value:
         return _list(value)
-    if ", " in value or (value.count(",") > 1 and " " not in value.strip()):
-        return _list(value.replace(", " if ", " in value else ",", ";"))
-    return value.split()
+    if value.count(",") > 1 and " " not in value.strip():
+        return _list(value.replace(",", ";"))
+    return _list(re.sub(r"\s(?=[-+−.\d])", ";", value))
 
 
 def _whole_numbers(value: object) -> object:
@@ -68,8 +85,8 @@ def _positions(value: object) -> int | tuple[float, ...]:
     assert isinstance(entries, list | tuple)
     if len(entries) != 1 or isinstance(value, list | tuple):
         return tuple(q.parse_angle(entry) for entry in entries)
-    count = q.parse_number(entries[0])
-    if count != int(count):
+    count, rest = q.split_unit(entries[0])
+    if count != int(count) or rest.lower() not in ("", "blades", "holes"):
         raise JobError("Give the number of blades or holes, such as 12, or their angles: 0, 100, 230.")
     return int(count)
 
@@ -97,6 +114,7 @@ def _checked(parse: Callable[[q.Typed], object]) -> PlainValidator:
 
 Typed = Annotated[q.Typed, PlainValidator(_typed)]
 Text = Annotated[str, BeforeValidator(_text)]
+Name = Annotated[str, AfterValidator(_name)]
 Word = BeforeValidator(_word)
 Number = Annotated[float, BeforeValidator(q.parse_number)]
 Size = Annotated[Number, AfterValidator(_not_negative)]
@@ -284,8 +302,8 @@ class JobTables(Table):
     conventions: Conventions = Conventions()
     acquisition: Acquisition = Acquisition()
     solve: Solve = Solve()
-    planes: Annotated[dict[str, Plane], Field(max_length=MAX_PLANES)] = {}
-    sensors: Annotated[dict[str, Sensor], Field(max_length=MAX_SENSORS)] = {}
+    planes: Annotated[dict[Name, Plane], Field(max_length=MAX_PLANES)] = {}
+    sensors: Annotated[dict[Name, Sensor], Field(max_length=MAX_SENSORS)] = {}
     conditions: Annotated[dict[str, Condition], Field(max_length=MAX_CONDITIONS)] = {}
     box: Box = Box()
     drill: Drill = Drill()

@@ -14,7 +14,7 @@ _KINDS: dict[str, Kind] = {
     "velocity": "velocity",
     "displacement": "proximity",
 }
-_VOLTS = {"V": 1.0, "mV": 0.001}
+_VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def scaling(sensor: Sensor, channel: Channel) -> Scaling:
         return Scaling(volts * 1000 / parse_sensitivity(sensor.sensitivity)[0], unit)
     if channel.unit == FORCE or VibrationUnit.recognise(channel.unit):
         return Scaling(1.0, channel.unit)
-    if unit:
+    if unit and sensor.sensitivity is None:  # a sensitivity says nothing of counts
         return Scaling(1.0, unit)
     return Scaling(_VOLTS[channel.unit], "V") if channel.unit in _VOLTS else Scaling(1.0, "")
 

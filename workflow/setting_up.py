@@ -7,14 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from daq.channel import SensorKind
+from daq.errors import FileError
 from daq.source import Device
 from workflow import memory
 from workflow.checking import Place, edit, make_job, tables_of
 from workflow.errors import JobError
+from workflow.folder import recording_path
 from workflow.job import Job
 from workflow.measuring import with_readings
 from workflow.places import jobs_folder, safe_name, unused
 from workflow.sensors import sensor_of
+from workflow.sweep import read_sweep
 
 _NAMES = ("DE", "NDE")
 
@@ -79,7 +82,22 @@ def rewired(before: Job, job: Job, folder: Path) -> Job:
             continue
         kept = tuple(each for each in run.warnings if each.code != "replay-differs")
         changes["runs", index] = run.model_copy(update={"warnings": kept})
-    return edit(job, changes)
+    return edit(fresh, changes | _runout_again(before, fresh, folder))
+
+
+def _runout_again(before: Job, job: Job, folder: Path) -> dict[Place, object]:
+    """A runout that came from the job's coast-down is on the old scale too. A typed one is left alone."""
+    if not job.acquisition.sweep or all(sensor.runout is None for sensor in job.sensors.values()):
+        return {}
+    path = recording_path(folder, job.acquisition.sweep)
+    try:
+        old, new = (read_sweep(own, path).runout(own) for own in (before, job))
+    except FileError as error:
+        raise JobError(
+            f"The runout cannot be read again with that sensitivity: clear it first. {error}"
+        ) from None
+    taken = [name for name in new if name in old and job.sensors[name].runout == old[name]]
+    return {("sensors", name, "runout"): new[name] for name in taken}
 
 
 def _wired(acquisition: Mapping[str, Any], sensors: Mapping[str, Any]) -> dict[Place, object]:

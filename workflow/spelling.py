@@ -22,6 +22,11 @@ def uncertain(value: float, u95: float) -> str:
     return f"{shown} ± {figures(max(u95, last_digit), 1 if u95 < 9.5 * last_digit else 2)}"
 
 
+def rounded(size: float) -> float:
+    """To the four figures that a stored level or error bar has. One that is not known becomes very large."""
+    return float(f"{size:.4g}") if size < 1e12 else 1e12
+
+
 def degrees(angle_deg: float) -> str:
     """To the nearest degree, from 0° to 359°."""
     return f"{round(angle_deg) % 360}°"

@@ -1,6 +1,6 @@
 """A run-up or coast-down of a job's machine, and what the job can take from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +65,17 @@ def analyse(signals: Signals, scaled: list[Scaling], edge: str) -> Sweep:
     if signals.tach is None:
         raise SignalError("A run-up cannot be followed without a tach. Wire one, and name its channel.")
     quantities = [each.vibration.quantity if each.vibration else None for each in scaled]
-    found = bode(signals.vibration, signals.tach, signals.rate, quantities=quantities, edge=edge)
+    found = bode(
+        signals.vibration,
+        signals.tach,
+        signals.rate,
+        quantities=quantities,
+        edge=edge,
+        full_scale=signals.full_scale,
+        delay_s=signals.delays_s,
+        highpass_hz=signals.corners_hz,
+        names=signals.names,
+    )
     return Sweep(signals.names, tuple(scaled), found)
 
 
@@ -73,7 +83,8 @@ def read_sweep(job: Job, path: Path) -> Sweep:
     with open_for(job, path) as recording:
         try:
             signals = signals_of(job, recording)
-            return analyse(signals, scalings(job, signals), job.acquisition.edge)
+            found = analyse(signals, scalings(job, signals), job.acquisition.edge)
+            return replace(found, bode=replace(found.bode, warnings=(*found.bode.warnings, *signals.notices)))
         except (SignalError, JobError) as error:
             raise JobError(f"{path}: {error}") from None
 
@@ -81,7 +92,9 @@ def read_sweep(job: Job, path: Path) -> Sweep:
 def with_sweep(job: Job, sweep: Sweep, recording: str, *, runout: bool) -> Job:
     """The job with the criticals found, and if asked, with the slow-roll vectors as runout."""
     criticals = [round(rpm) for rpm in sweep.bode.criticals_rpm]
-    changes: dict[Place, object] = {("acquisition", "sweep"): recording, ("machine", "criticals"): criticals}
+    changes: dict[Place, object] = {("acquisition", "sweep"): recording}
+    if criticals:  # a sweep that stops short of one says nothing against the data sheet
+        changes["machine", "criticals"] = criticals
     if job.solve.method == "modal" and not job.conditions:
         changes["conditions",] = {f"critical {n}": {"rpm": rpm} for n, rpm in enumerate(criticals, 1)}
     if runout:

@@ -14,7 +14,11 @@ from workflow.quantities import (
     split_vector,
 )
 
-_RADIUS = re.compile(r"\s*\b(?:r ?=|radius ?=?)\s*", re.IGNORECASE)
+MAX_PIECES = 400
+"""In one plane of one run."""
+
+_RADIUS = re.compile(r"\b(?:r ?=|radius ?=?)", re.IGNORECASE)
+_BETWEEN = re.compile(r";|\n|(?:,| \+| and) (?=[^@∠,+]{1,20}[@∠])")
 _POSITION = re.compile(r"(?:#|blade|hole|position) ?(\d{1,6})", re.IGNORECASE)
 
 
@@ -38,10 +42,14 @@ Weights = Mapping[str, tuple[Weight, ...]]
 def parse_weights(
     typed: Typed | Sequence[Typed], mass_unit: str, length_unit: str, positions_deg: Sequence[float]
 ) -> tuple[Weight, ...]:
-    """`25@90`, `1.5 oz @ #3` or `25@90 r=300 mm`; several in a list, or parted by semicolons."""
+    """`25@90`, `1.5 oz @ #3` or `25@90 r=300 mm`; several in a list, or parted by `;`, `, ` or ` + `."""
     pieces: list[Typed] = []
     for entry in [typed] if isinstance(typed, str | int | float) else typed:
-        pieces += [part for part in entry.split(";") if part.strip()] if isinstance(entry, str) else [entry]
+        pieces += (
+            [each for each in _BETWEEN.split(entry) if each.strip()] if isinstance(entry, str) else [entry]
+        )
+    if len(pieces) > MAX_PIECES:
+        raise JobError(f"There are {len(pieces)} weights, and the limit is {MAX_PIECES}. Combine some.")
     weights = (_parse_weight(piece, mass_unit, length_unit, positions_deg) for piece in pieces)
     return tuple(weight for weight in weights if weight.mass)
 
