@@ -38,7 +38,7 @@ def test_a_script_is_printed_and_can_be_copied(text, tmp_path):
 def test_a_script_is_either_printed_or_reported(text, tmp_path):
     """PDF/A forbids the box for a missing glyph, which makes typst an independent judge."""
     try:
-        typst.compile(text.encode(), pdf_standards="a-2b", timestamp=0)
+        typst.compile(f"#set document(date: datetime.today())\n{text}".encode(), pdf_standards="a-2b")
     except typst.TypstError:
         (note,) = reported(disc(customer=text), tmp_path).notes
         assert f"U+{ord(text[0]):04X}" in note
