@@ -60,26 +60,30 @@ def side_by_side():
         print(f"| {name} | {mine * 1e3:.0f} ms | {other * 1e3:.0f} ms | {other / mine:.1f} |", flush=True)
 
 
-def growth():
+def ten_times_the_length():
+    short, long = least_seconds(
+        *(partial(ours, bench_signal(1, seconds=seconds, rate=RATE, channels=4)) for seconds in (12.0, 120.0))
+    )
+    print(
+        f"\n12 s take {short * 1e3:.0f} ms and 120 s take {long * 1e3:.0f} ms: {long / short:.1f} times as long."
+    )
+
+
+def memory():
     bench = bench_signal(1, seconds=6.0, rate=RATE, channels=4, tones=0.0)
     edges = np.flatnonzero(np.diff((bench.tach > 2.5).astype(int)) > 0)
     rows = [row[edges[0] : edges[-1]] for row in (*bench.vibration, bench.tach)]
-    print("\n| Stored run | Samples | Time | Over the row above | Peak memory |\n|---|---|---|---|---|")
-    before = None
+    print("\n| Stored run | Samples | Peak memory |\n|---|---|---|")
     for seconds in (6, 60, 600):
         *vibration, tach = (Repeated(row, seconds) for row in rows)
-        job = partial(dsp.measure, vibration, tach, RATE)
-        (taken,) = least_seconds(job)
         tracemalloc.start()
-        job()
+        dsp.measure(vibration, tach, RATE)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        ratio = f"{taken / before:.1f}" if before else ""
-        size = 8 * len(rows) * len(tach)
-        print(f"| {seconds} s | {size / 1e6:.0f} MB | {taken * 1e3:.0f} ms | {ratio} | {peak / 1e6:.1f} MB |")
-        before = taken
+        print(f"| {seconds} s | {8 * len(rows) * len(tach) / 1e6:.0f} MB | {peak / 1e6:.1f} MB |")
 
 
 if __name__ == "__main__":
     side_by_side()
-    growth()
+    ten_times_the_length()
+    memory()

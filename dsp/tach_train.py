@@ -103,6 +103,7 @@ def _seed(times: Floats) -> tuple[int, float] | None:
 def _track(times: list[float], start: int, period: float) -> tuple[list[int], list[int]]:
     """Walk on from one pulse, taking at each turn the pulse nearest to where the mark is due."""
     index, numbers, trend = [start], [0], 0.0
+    sure, sound = 1, 3
     while index[-1] < len(times) - 1:
         last = due = times[index[-1]]
         # Near a standstill a slow turn cannot be told from a missed pulse.
@@ -124,10 +125,10 @@ def _track(times: list[float], start: int, period: float) -> tuple[list[int], li
         period += gain * change
         index.append(at)
         numbers.append(numbers[-1] + turns)
-    # Pulses at the very end that all took a guess at missed turns are more likely a shaft that is stopping.
-    sure = len(numbers)
-    while sure > 3 and numbers[sure - 1] - numbers[sure - 3] > 2:
-        sure -= 1
+        # A gap that fits only loosely is as likely a shaft that is stopping, until sound turns follow it.
+        loose = turns > 1 and abs(times[at] - due) > 0.01 * period + 2
+        sound = 0 if loose else sound + 1
+        sure = len(index) if sound >= 3 else sure
     return index[:sure], numbers[:sure]
 
 
