@@ -60,8 +60,11 @@ class Controls:
 
 def watch(job: Job, controls: Controls) -> Generator[Live, None, None]:
     """The signal check, until cancelled. Nothing is stored."""
-    planned, pacer = Planned(condition=job.condition_names[0]), Pacer()
-    with _stream(job, controls, None) as stream:
+    planned = Planned(condition=job.condition_names[0], weights=job.runs[-1].weights if job.runs else {})
+    pacer = Pacer()
+    # A simulated machine opens at its rated speed and as found, and needs a start only for anything else.
+    start = practice.start_for(job, planned) if planned.condition or planned.weights else None
+    with _stream(job, controls, start) as stream:
         window = Window(job, _channels(job, stream.source), stream.source.rate, settling.WINDOW_S)
         for _ in _updates(hold_back(iter(stream), settling.WINDOW_S), window):
             if not pacer.due(window.clock_s):
