@@ -146,14 +146,14 @@ class Technician:
         seen = []
         for _ in range(most_steps):
             step = await self.sees(until, "Enter when it is done", "What it shows", "✓ on every input")
-            if step == until:
+            await self.settle()
+            if until in self.words():
                 return seen
             page = self.app.screen
             if "every input" in step:
                 await self.sees(
                     "✓ tach" if self.job.acquisition.tach else "✓ " + next(iter(self.job.sensors))
                 )
-            await self.pilot.pause(0)
             seen.append(self.words("#orders" if "done" in step else "#story" if "shows" in step else None))
             if hands and "done" in step:
                 hands.obey(seen[-1])

@@ -30,7 +30,8 @@ def unbalance_left(name, weights):
 async def test_a_rigid_rotor(name, trial_runs, told):
     async with wizard(demo=f"{name}?paced=0") as person:
         steps = await person.work()
-        assert sum(run.purpose == "trial" for run in person.job.runs) == trial_runs
+        heavier = sum("[weak-trial]" in step for step in steps)
+        assert sum(run.purpose == "trial" for run in person.job.runs) == trial_runs + heavier
         assert any(told in step for step in steps)
         assert unbalance_left(name, person.recorded_weights()) < 0.12
 
