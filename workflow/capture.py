@@ -194,7 +194,9 @@ def _wait(
         steady = False
         if count % _UPDATES_A_CHECK == 0:
             speed = _speed(window) if job.acquisition.tach else _tachless_speed(job, planned, window, speeds)
-            wrong = _wrong_speed(job, planned, speed.rpm) if speed.steady and speed.rpm else ""
+            wrong = ""
+            if speed.steady and speed.rpm:
+                wrong = _unreadable(job, planned, window, speed.rpm) or _wrong_speed(job, planned, speed.rpm)
             steady = speed.steady and not wrong
             message = wrong or (_LOSING if window.losing and not steady else speed.message)
             shown = replace(shown, message=message, rpm=speed.rpm)
@@ -236,6 +238,16 @@ def _tachless_speed(job: Job, planned: Planned, window: Window, speeds: list[flo
     speeds[:] = [*speeds[-2:], found.rpm]
     steady = len(speeds) == 3 and bool(np.ptp(speeds) < _TACHLESS_STEADY * found.rpm)
     return settling.Speed(steady, found.rpm, "Waiting for the 1X to settle.")
+
+
+def _unreadable(job: Job, planned: Planned, window: Window, rpm: float) -> str:
+    """A tach that sees every blade is steady too. It is named while it can still be aimed again."""
+    if (planned_rpm := job.planned_rpm(planned.condition)) and rpm > 1.5 * planned_rpm:
+        try:
+            measure_for(job, planned, _latest(job, window, planned_rpm))
+        except SignalError as error:
+            return str(error)
+    return ""
 
 
 def _wrong_speed(job: Job, planned: Planned, rpm: float) -> str:

@@ -1,6 +1,7 @@
 """Make a job from a file's tables, or a changed one from a job, and say exactly where either is wrong."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, get_args
@@ -63,6 +64,8 @@ def tables_of(model: BaseModel) -> dict[str, Any]:
 
 def validate(kind: type[_Model], tables: Mapping[str, Any]) -> _Model:
     version = tables.get("format", FORMAT)
+    if re.fullmatch(r" *[0-9]{1,9}(\.0)? *", str(version)):
+        version = int(float(version))
     if type(version) is not int or version < 1:
         raise FieldError(("format",), f"It must be a whole number. Write format = {FORMAT}.")
     if version > FORMAT:
@@ -71,7 +74,7 @@ def validate(kind: type[_Model], tables: Mapping[str, Any]) -> _Model:
         )
         raise FieldError(("format",), reason)
     try:
-        return kind.model_validate(tables)
+        return kind.model_validate({**tables, "format": version})
     except ValidationError as error:
         first = error.errors()[0]
         place = tuple(key for key in first["loc"] if key != "[key]")

@@ -3,6 +3,7 @@
 import codecs
 import errno
 import glob
+import locale
 import os
 import re
 import shutil
@@ -14,9 +15,11 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import FileError
-from daq.files.decode import read_text
+from daq.files.decode import detect_encoding, read_text
 from workflow.errors import JobError, SaveError
 from workflow.schema import MAX_PLANES, MAX_RUNS, MAX_SENSORS
+
+STRING_OR_COMMENT = r'''(?s:"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|(#.*)'''
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _CHUNK_BYTES = 1 << 20
@@ -30,13 +33,15 @@ _SECTIONS = {
 def read(path: Path) -> tuple[str, dict[str, Any]]:
     """The file's text and its tables."""
     try:
-        text = read_text(path)
+        text = _decoded(path)
     except FileError as error:
         raise JobError(str(error)) from None
     # Counted first, as it takes seconds to parse megabytes.
     for name, (heading, most) in _SECTIONS.items():
         if (count := len(re.findall(f"(?m)^{heading}", text))) > most:
             raise JobError(f"{path}: {name}: There are {count}, and the limit is {most}. Split the job.")
+    if "\xa0" in text:  # as in text that was copied from a web page or a mail
+        text = re.sub(f"{STRING_OR_COMMENT}|\xa0", lambda m: " " if m[0] == "\xa0" else m[0], text)
     try:
         return text, tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -115,6 +120,31 @@ def make_folder(folder: Path) -> None:
         _sync_folder(each.parent)
 
 
+def _decoded(path: Path) -> str:
+    """TOML is UTF-8. A code page is taken too, unless it is a guess that the next save would make final."""
+    text = read_text(path)
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise JobError(f"{path}: it cannot be read ({error.strerror}). Try again.") from None
+    if (codec := detect_encoding(data)).startswith("utf"):
+        return text
+    lenient = data.decode("utf-8", "replace")
+    bad = lenient.count("\ufffd")
+    mostly_utf8 = len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * bad
+    two_byte = codec in ("gbk", "cp949", "cp950") or (
+        codec == "cp1252" and re.search(rb"[\x80-\xff]{4}", data)
+    )
+    if not two_byte and not mostly_utf8:
+        return text
+    if not mostly_utf8 and (own := locale.getencoding()) in ("cp932", "cp936", "cp949", "cp950"):
+        return read_text(path, own)
+    line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+    raise JobError(
+        f"{path}: line {line} is not UTF-8, and its code page is in doubt. Save the file as UTF-8."
+    )
+
+
 def _toml_remedy(error: str, text: str) -> str:
     number = re.search(r"at line (\d+)", error)
     line = text.split("\n")[int(number[1]) - 1] if number else ""
@@ -122,8 +152,8 @@ def _toml_remedy(error: str, text: str) -> str:
         return 'Use straight quotes ("), not curly ones.'
     if "\\" in line:
         return "Write / in paths, or put the path in single quotes."
-    if "\xa0" in line.partition('"')[0]:
-        return "The line has a no-break space. Type its spaces again."
+    if "Invalid statement" in error or "Expected '='" in error:
+        return "Each line is key = value, a [section], or a comment that starts with #."
     if re.search("twice|overwrite|Duplicate", error):
         return (
             "Give each key and section once; each run has a [[runs]] line of its own, with double brackets."

@@ -14,7 +14,7 @@ from dsp.amplitude import Amplitudes
 from dsp.errors import SignalError
 from dsp.levels import measure_levels
 from dsp.reading import Notice, Reading
-from dsp.tach import find_turns
+from dsp.tach import Turns, find_turns
 from workflow import sensors
 from workflow.checking import Place, edit
 from workflow.errors import JobError
@@ -28,6 +28,8 @@ from workflow.spelling import rounded
 
 # A trial or a correction may leave next to no 1X, and then these are no fault.
 _AS_FOUND_ONLY = ("not-unbalance", "weak-signal")
+# Eleven orders cost far more than the 1X, and need far less of a long record: 5 s at 51.2 kHz will do.
+_LEVEL_SAMPLES, _LEVEL_TURNS = 1 << 18, 30
 
 
 def open_for(job: Job, path: Path, progress: Callable[[float], None] | None = None) -> Recording:
@@ -256,9 +258,11 @@ def _unit_doubts(job: Job, settled: Job) -> tuple[Warned, ...]:
 
 
 def _levels(job: Job, signals: Signals, found: Reading | Amplitudes) -> dict[str, Levels]:
-    speed = (
-        found.rpm if signals.tach is None else find_turns(signals.tach, signals.rate, job.acquisition.edge)
-    )
+    signals = signals.middle(max(_LEVEL_SAMPLES, round(_LEVEL_TURNS * 60 / found.rpm * signals.rate)))
+    speed: Turns | float = found.rpm
+    if signals.tach is not None:
+        with suppress(SignalError):
+            speed = find_turns(signals.tach, signals.rate, job.acquisition.edge)
     levels = {}
     for name, signal, scaled in zip(job.sensors, signals.vibration, scalings(job, signals), strict=True):
         with suppress(SignalError):  # a record can be long enough for the 1X and too short for a spectrum

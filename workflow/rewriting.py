@@ -11,6 +11,8 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, InlineTable, Key, SingleKey, String, StringType, Trivia
 
+from workflow.documents import STRING_OR_COMMENT
+
 Tables = Mapping[str, Any]
 _Path = tuple[str, ...]
 
@@ -20,9 +22,6 @@ _INLINE = re.compile(
     r"|runs/(weights|readings|u95|levels/\*)|progress/next/weights|practice/unrecorded"
 )
 _NAMED = ("planes", "sensors", "conditions", "coefficients", "levels", "u95")
-_STRING_OR_COMMENT = re.compile(
-    r'''(?s:"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|(#.*)'''
-)
 # TOML forbids the first, and a reader of text takes the others for line ends or drops them.
 _UNSAFE = re.compile("[\x7f\x85\u2028\ufeff]")
 
@@ -56,7 +55,7 @@ def _spaced(changed: str, text: str) -> str:
 def _with_comments(changed: str, text: str) -> str:
     if "#" not in text:
         return changed
-    before, after = (Counter(filter(None, _STRING_OR_COMMENT.findall(each))) for each in (text, changed))
+    before, after = (Counter(filter(None, re.findall(STRING_OR_COMMENT, each))) for each in (text, changed))
     lost = "".join(f"{comment}\n" for comment in (before - after).elements())
     return f"{changed.rstrip()}\n\n{lost}" if lost else changed
 

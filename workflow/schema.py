@@ -5,6 +5,7 @@ A value whose meaning depends on the job's units stays as it was typed; `Job` re
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import Annotated, Literal
 
@@ -51,7 +52,7 @@ def _text(value: object) -> object:
 def _word(value: object) -> object:
     if not isinstance(value, str):
         return value
-    word = "-".join(re.sub("[_‐-–]", " ", value.lower()).split())
+    word = "-".join(re.sub("[_‐-–]", " ", unicodedata.normalize("NFKC", value).lower().strip(" .")).split())
     return _SYNONYMS.get(word, word)
 
 

@@ -66,6 +66,13 @@ class Signals:
     def corners_hz(self) -> list[float]:
         return [channel.highpass_hz for channel in self.channels]
 
+    def middle(self, count: int) -> "Signals":
+        """At most that many samples."""
+        start = max(len(self.vibration[0]) - count, 0) // 2
+        part = slice(start, min(start + count, len(self.vibration[0])))
+        tach = None if self.tach is None else self.tach[part]
+        return replace(self, vibration=tuple(each[part] for each in self.vibration), tach=tach)
+
     def health(self, row: int, rpm: float | None, *, probe: bool) -> Health:
         channel = self.channels[row]
         return check_sensor(
