@@ -26,6 +26,7 @@ class Slack:
 class Evidence:
     log_density: float  # of the check readings, given the others: comparable between records
     chance: float  # of check readings at least this far from their prediction
+    misfit: float  # their squared distances from it, each over its variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,5 +73,5 @@ class Checks:
         misfit = with_.misfit - without.misfit
         # A record that predicts vaguely must not win by that: the determinants are the prediction's spread.
         spread = with_.log_information - without.log_information + float(np.log(variances[tested]).sum())
-        evidence = Evidence(-misfit - spread, chance(misfit, with_.spare - without.spare))
+        evidence = Evidence(-misfit - spread, chance(misfit, with_.spare - without.spare), misfit)
         return evidence if math.isfinite(evidence.log_density) else None

@@ -40,6 +40,7 @@ _FITS = 0.002  # an account with a chance below this does not fit
 _FITS_LOOSELY = 0.005  # nor does a mistake with a chance below this even on a non-linear machine
 _EQUALLY = math.log(10)  # accounts within these log odds of the best fit equally
 _MOST_EXPLANATIONS = 4
+_MOST_SUSPECTS = 3
 _PROGRESS = 0.6  # a non-linear machine still gets below this share of the vibration as found
 # Repeats that scatter this much, and more than stated, mean a fault rather than a noisy machine.
 _WANDERS = 0.08
@@ -109,7 +110,7 @@ def _review_checks(checks: Checks, job: list[Step], positions: Sequence[Position
     if len(record) < len(_MACHINES):
         return Review("unchecked", "The runs are too much alike to check one against the others.")
     if record[_LINEAR].chance < _BEYOND_DOUBT:
-        ranked = _ranked(checks, list(slips(runs, job, positions)))
+        ranked = _ranked(checks, list(slips(runs, job, positions, _suspects(checks, job))))
         if ranked and np.logaddexp.reduce([score for score, _ in ranked]) > _log_odds(record):
             return _explained(checks, _equals(runs, ranked))
     if _wanders(scatter := measure_scatter(runs)):
@@ -123,6 +124,16 @@ def _review_checks(checks: Checks, job: list[Step], positions: Sequence[Position
             "The next trim allows for it.",
         )
     return _unexplained(checks, job)
+
+
+def _suspects(checks: Checks, job: list[Step]) -> list[Step]:
+    """The check runs to look for a slip in: of many, those that came as the greatest surprise, and the last."""
+    checked = [step for step in job if step.is_check]
+    if len(checked) <= _MOST_SUSPECTS:
+        return checked
+    so_far = (checks.weigh(checks.runs.weights, _LINEAR, step.stop) for step in checked[:-1])
+    surprises = np.diff([0.0, *(evidence.misfit if evidence else 0.0 for evidence in so_far)])
+    return [*(checked[n] for n in np.argsort(surprises)[1 - _MOST_SUSPECTS :]), checked[-1]]
 
 
 def _log_odds(accounts: dict[Slack, Evidence]) -> float:

@@ -51,10 +51,13 @@ class _Span:
     from_check: bool
 
 
-def slips(runs: Runs, job: list[Step], positions: Sequence[Positions]) -> Iterator[Slip]:
+def slips(
+    runs: Runs, job: list[Step], positions: Sequence[Positions], suspects: list[Step]
+) -> Iterator[Slip]:
+    """`suspects` are the check runs whose weights may have been fitted wrongly."""
     misfits = list(_misfits(runs, positions))
     for index, step in enumerate(job):
-        if step.is_check and runs.set_ups[step.start] != 0:  # a repeat of the baseline fits nothing
+        if step in suspects and runs.set_ups[step.start] != 0:  # a repeat of the baseline fits nothing
             yield from _at_check(runs, job, index, misfits)
     yield from _in_every_run(runs)
     yield from _in_the_trials(runs, job, misfits)
@@ -142,8 +145,7 @@ def _moved(angles: list[Reals], by: int, plane: int, mass: complex) -> complex:
 def _at_check(runs: Runs, job: list[Step], index: int, misfits: list[_Misfit]) -> Iterator[Slip]:
     """The weights for this check run were fitted wrongly."""
     step, later = job[index], job[index + 1 :]
-    # They were added to those of the run before, or those came off first.
-    for kept in (job[index - 1].weights, job[0].weights):
+    for kept in _kept(runs, job, index):
         for misfit in misfits:
             error = misfit.apply(step.weights - kept) - (step.weights - kept)
             what = f"for run {runs.numbers[step.start]} {misfit.what}"
@@ -159,6 +161,16 @@ def _at_check(runs: Runs, job: list[Step], index: int, misfits: list[_Misfit]) -
                 added = after.weights - before.weights
                 habit[after.start :] += misfit.apply(added) - added
             yield slip(f"{what}, and likewise in each later run", habit, odds=misfit.odds / 2)
+
+
+def _kept(runs: Runs, job: list[Step], index: int) -> Iterator[Vectors]:
+    """What may have stayed on under a correction: all of the run before, nothing, or some planes' trials."""
+    before, bare = job[index - 1].weights, job[0].weights
+    yield from (before, bare)
+    planes = np.flatnonzero(changed_planes(runs, bare, before))
+    if job[index - 1].is_trial and len(planes) > 1:
+        for plane in planes:
+            yield np.where(np.arange(len(bare)) == plane, bare, before)
 
 
 def _in_every_run(runs: Runs) -> Iterator[Slip]:
