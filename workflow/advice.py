@@ -21,7 +21,7 @@ from workflow.spelling import figures, listed
 from workflow.verdict import Outcome, outcome
 
 Tone = Literal["plain", "strong", "muted", "good", "warning"]
-Action = Literal["go-on", "finish", "repeat", "again", "heavier", "another", "mend"]
+Action = Literal["go-on", "finish", "repeat", "again", "heavier", "another", "mend", "afresh"]
 
 # With no limit to meet, a job is advised to end once this much of the 1X has gone.
 _ENOUGH = 0.9
@@ -31,6 +31,8 @@ _WORTH_A_TRIM = 0.8
 _WORTH_A_TRIAL = 1.3
 # If balancing cannot take this share off the overall level, something else is to be mended first.
 _WORTH_BALANCING = 0.5
+# After this many repeats, a check run teaches more than yet another.
+_MOST_SPARE = 2
 
 
 @dataclass(frozen=True)
@@ -123,14 +125,15 @@ def after_trial(job: Job) -> Advice:
         if result.leave_on and not procedure.stays_on(job, len(job.runs)):
             text = text.replace("so leave it on", "but in this job, take it off")
         return Advice([Line(text, "good")])
-    change = record.entries(job)[-1].weights - judged.before
+    change = record.entries(job)[-1].weights - judged.before.weights
     most = min(
         trials.heaviest_safe(job, plane) / abs(mass)
         for plane, mass in zip(job.planes, change.tolist(), strict=True)
         if mass
     )
     scale = min(result.scale, np.floor(10 * most) / 10)
-    heavier = partial(procedure.trying, job, judged.before + scale * change, job.runs[-1].condition)
+    weights = judged.before.weights + scale * change
+    heavier = partial(procedure.trying, job, weights, job.runs[-1].condition, judged.before.pieces)
     choices = [Choice("heavier", f"Try again with {scale:g} times the mass", heavier)] * bool(
         scale >= _WORTH_A_TRIAL
     )
@@ -156,7 +159,7 @@ def after_solving(solution: Solution) -> Advice:
     )
     lines = [*mending_advice.lines, *(warned(each) for each in answer.warnings if each.code not in told)]
     lines += outcome_lines(job, result) if checked else []
-    lines += [Line(answer.agreement, "good")] * bool(answer.agreement)
+    lines += [Line(answer.agreement, "good")] * bool(answer.agreement and (checked or answer.four_runs))
     if answer.mends:
         unmended = go_on(job, "Go on, with the record as it is")
         return Advice(lines, [*mending_advice.choices, unmended, finish(job)])
@@ -166,7 +169,11 @@ def after_solving(solution: Solution) -> Advice:
     if reason := _done(solution, result, checked):
         lines.append(reason)
         choices.reverse()
-    elif answer.run_first is not None and (not checked or solution.unsettled):
+    elif (
+        answer.run_first is not None
+        and (not checked or solution.unsettled)
+        and _spare_runs(job) < _MOST_SPARE
+    ):
         condition = job.condition_names[0] if answer.run_first_at is None else answer.run_first_at
         first = partial(procedure.trying, job, answer.run_first, condition)
         choices.insert(0, Choice("another", "Make that run first", first))
@@ -202,6 +209,10 @@ def _mends(solution: Solution) -> Advice:
         label = f"The typed phases were {'lead' if job.conventions.phase == 'lag' else 'lag'}"
         found.choices.append(Choice("mend", label, partial(mending.other_phase, job)))
     return found
+
+
+def _spare_runs(job: Job) -> int:
+    return sum(history.purpose(job, number) == "repeat" for number, _ in job.counted)
 
 
 def _lean(solution: Solution) -> Job:

@@ -36,7 +36,7 @@ def orders(fitting: Fitting, off: Collection[str], plan: Plan, *, mass_known: bo
         yield Line(f"In all: {'; '.join(_totals(fitting.solution))}.")
     yield from outlook(fitting, off, plan.add)
     if fitting.total is None or not fitting.solution:
-        yield Line(fitting.why, "muted")
+        yield Line(fitting.why, "plain" if fitting.job.progress.next else "muted")
 
 
 def outlook(fitting: Fitting, off: Collection[str], add: Weights) -> Iterator[Line]:

@@ -22,7 +22,7 @@ def mended(job: Job, mend: Mend) -> Job:
         # A run that was left out has no say, and carries on from the one before it.
         weights = dict(plus(minus(really[-1], minus(recorded[-1], told)), minus(told, recorded[-1])))
         for plane, vector in zip(job.planes, mend.weights.get(number, ()), strict=False):
-            options = _ways(job, plane, told, recorded, weights)
+            options = _ways(job, plane, vector, told, recorded, weights)
             weights[plane] = _pieces(job, plane, vector, options, max(abs(mend.weights[number])))
         if as_typed(weights) != as_typed(told):
             was = "; ".join(f"{plane} {piece}" for plane, pieces in told.items() for piece in pieces)
@@ -43,26 +43,34 @@ def other_phase(job: Job) -> Job:
 def _pieces(job: Job, plane: str, vector: complex, options: Iterator[Pieces], scale: float) -> Pieces:
     """The pieces that a technician would find on the rotor, where they can be told; else their sum."""
     for pieces in options:
-        if abs(sum(job.vector(plane, piece) for piece in pieces) - vector) <= 1e-4 * scale:
+        if abs(_sum(job, plane, pieces) - vector) <= 1e-4 * scale:
             return pieces
     exact = job.weight(vector)
     return (Weight(float(f"{exact.mass:.4g}"), round(exact.angle_deg, 1) % 360),)
 
 
-def _ways(job: Job, plane: str, told: Weights, recorded: list[Weights], carried: Weights) -> Iterator[Pieces]:
-    yield from (told.get(plane, ()), carried.get(plane, ()), ())
+def _ways(
+    job: Job, plane: str, vector: complex, told: Weights, recorded: list[Weights], carried: Weights
+) -> Iterator[Pieces]:
+    """What each mistake would make of the recorded pieces."""
     now = {plane: told.get(plane, ())}
+    yield from (now[plane], carried.get(plane, ()), ())
     for earlier in reversed(recorded):
-        yield plus(now, minus(earlier, now)).get(plane, ())
-        yield minus(now, earlier).get(plane, ())
-        yield plus(now, earlier).get(plane, ())
+        for weights in plus(now, minus(earlier, now)), minus(now, earlier), plus(now, earlier):
+            yield weights.get(plane, ())
     added = minus(told, recorded[-1])
     kept = minus(carried, added).get(plane, ())
+    yield kept
     for base, moved in ((kept, added), ((), told)):
         yield from ((*base, *pieces) for pieces in moved.values())
         pieces = moved.get(plane, ())
-        yield (*base, *(replace(piece, mass=-piece.mass) for piece in pieces))
         yield (*base, *(replace(piece, angle_deg=-piece.angle_deg % 360) for piece in pieces))
         for by in (1, -1):
             yield (*base, *(practice.next_blade(job, plane, piece, by) for piece in pieces))
-    yield kept
+        if effect := _sum(job, plane, pieces):
+            factor = round(((vector - _sum(job, plane, base)) / effect).real, 5)
+            yield (*base, *(replace(piece, mass=factor * piece.mass) for piece in pieces))
+
+
+def _sum(job: Job, plane: str, pieces: Pieces) -> complex:
+    return sum((job.vector(plane, piece) for piece in pieces), 0j)

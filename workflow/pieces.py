@@ -54,7 +54,7 @@ def for_trial(job: Job, weights: Vectors) -> Weights:
                 if abs(each.weights[column] - vector) < 1e-4 * abs(vector)
                 and all(piece.mass > 0 for piece in each.pieces[plane])
             )
-            found[plane] = next(twins, None) or _placed(job, plane, vector)
+            found[plane] = next(twins, ()) or _placed(job, plane, vector)
     return found
 
 

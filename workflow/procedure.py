@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from balance.errors import BalanceError
-from workflow import history, pieces, practice
+from workflow import history, pieces, practice, words
 from workflow.checking import Place, edit
 from workflow.errors import JobError
 from workflow.fitting import Fitting, ways
@@ -119,7 +119,7 @@ def unsure(job: Job) -> bool:
     if not due:
         return False
     turned = bool(job.runs) and due.index != job.runs[-1].index
-    return not due.purpose or turned or not same(job.weights(due.weights), job.last_weights)
+    return not due.fitted or turned or not same(job.weights(due.weights), job.last_weights)
 
 
 def stays_on(job: Job, number: int) -> bool:
@@ -177,13 +177,17 @@ def repeating(job: Job, number: int, *, replace: bool) -> Job:
     return with_next(job, run.model_copy(update={"fitted": untouched}))
 
 
-def trying(job: Job, weights: Vectors, condition: str) -> Job:
-    """The job with a run due that has these weights on: a trial, or a repeat if an earlier run had them."""
-    removed = minus(job.last_weights, pieces.added(job.last_weights))
+def trying(job: Job, weights: Vectors, condition: str, keeping: Weights | None = None) -> Job:
+    """The job with a run due that has these weights on: a trial, or a repeat if an earlier run had them.
+
+    Those pieces of `keeping` that are on the rotor stay, and make up part of the weights. So does removed metal.
+    """
+    loose = minus(pieces.added(job.last_weights), keeping or {})
+    staying = minus(job.last_weights, loose)
     for each in reversed(record.counted(job, condition)):
-        if abs(each.weights - weights).max() <= 1e-4 * abs(weights).max() and not minus(removed, each.pieces):
+        if abs(each.weights - weights).max() <= 1e-4 * abs(weights).max() and not minus(staying, each.pieces):
             return repeating(job, each.number, replace=False)
-    chosen = plus(removed, pieces.for_trial(job, weights - job.vectors(removed)))
+    chosen = plus(staying, pieces.for_trial(job, weights - job.vectors(staying)))
     index = job.runs[-1].index if job.runs else 0.0
     run = Next(purpose="trial", condition=condition, index=index, weights=as_typed(chosen), fitted=False)
     return with_next(job, run)
@@ -217,7 +221,7 @@ def refit(job: Job, run: Next) -> Fitting:
     """To a run whose weights are already chosen."""
     chosen = job.weights(run.weights)
     extra = minus(job.last_weights, chosen)
-    why = "The rotor must carry these weights for the next run, and no others."
+    why = f"For the next run the rotor must carry this, and nothing else: {words.on_rotor(job, chosen)}."
     missing = minus(chosen, job.last_weights)
     fitting = Fitting(job, run, why, extra, frozenset(extra), missing, solution=solved(job))
     # With nothing to do, the rotor was only sent back here because it may have been touched.

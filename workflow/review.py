@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from functools import partial
 
+from balance.errors import BalanceError
 from workflow import advice, calibration, history, procedure, words
 from workflow.advice import Advice
 from workflow.advice import Choice as Choice
 from workflow.advice import Line as Line
 from workflow.advice import Tone as Tone
 from workflow.advice import outcome_lines as outcome_lines
+from workflow.checking import edit
 from workflow.errors import JobError
 from workflow.job import Job
 from workflow.methods import WITHOUT_PHASE, influence, method_of
@@ -52,35 +54,57 @@ def _repeat(job: Job, number: int) -> Choice:
 def _of_the_reading(job: Job) -> Advice:
     """A reading that was clipped, or taken at the wrong speed, is better taken again."""
     number, run = len(job.runs), job.runs[-1]
-    lines = [
-        advice.warned(each) for each in (*run.warnings, *speed_warnings(job), *calibration.warnings(job))
-    ]
+    unfit = list(calibration.warnings(job))
+    lines = [advice.warned(each) for each in (*run.warnings, *speed_warnings(job), *unfit)]
     spoilt = number if any(each.code == "clipped" for each in run.warnings) else odd_speed(job, run.condition)
-    return Advice(lines, [_repeat(job, spoilt)] if spoilt else [])
+    choices = [_repeat(job, spoilt)] if spoilt else []
+    if unfit:
+        choices.append(
+            Choice("afresh", "Drop the stored coefficients, and make trial runs", partial(_afresh, job))
+        )
+    return Advice(lines, choices)
+
+
+def _afresh(job: Job) -> Job:
+    return edit(procedure.with_next(job, None), {("coefficients",): None, ("calibration",): None})
 
 
 def _of_the_job(job: Job, solution: Solution | None) -> Advice:
     stage = history.stage(job, len(job.runs))
+    # Weights are judged once they have been read at every condition, unless they are already plainly wrong.
+    unread = _more_conditions(job) and not (solution and solution.unsettled)
     try:
-        due, obstacle = procedure.wanted(job), []
-        if not due and not solution:
-            solve(job)
-    except JobError as error:
-        due, obstacle = None, [Line(str(error), "warning")]
-    try:
-        # Weights are judged once they have been read at every condition.
-        unread = due and due.purpose == stage and due.trial is None and due.total is None
         found = advice.after_baseline(job) if stage == "baseline" else Advice()
         if stage == "trial" and not unread and method_of(job) not in WITHOUT_PHASE:
             found = advice.after_trial(job)
-        if solution and not unread:
+        if solution and unread:
+            return found + Advice(choices=[advice.go_on(job), advice.finish(job)])
+        if solution:
             return _joined(found, advice.after_solving(solution), solution)
-        if not solution and (wandering := influence.unrepeated(job)):
+        if wandering := influence.unrepeated(job):
             return Advice([*map(advice.warned, wandering), *found.lines], advice.stop_and_inspect(job))
+    except (JobError, BalanceError) as error:
+        return Advice([Line(str(error), "warning")])
+    return found + _obstacle(job)
+
+
+def _more_conditions(job: Job) -> bool:
+    try:
+        due = procedure.wanted(job)
+    except JobError:
+        return False
+    stage = history.stage(job, len(job.runs))
+    return due is not None and due.purpose == stage and due.trial is None and due.total is None
+
+
+def _obstacle(job: Job) -> Advice:
+    """Why there is no answer, where the want of a run is not the reason."""
+    try:
+        if not procedure.wanted(job):
+            solve(job)
     except JobError as error:
         return Advice([Line(str(error), "warning")])
-    ending = [advice.go_on(job), advice.finish(job)] if solution and stage == "check" else []
-    return found + Advice(obstacle, ending)
+    return Advice()
 
 
 def _joined(of_run: Advice, of_answer: Advice, solution: Solution) -> Advice:

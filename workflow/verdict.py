@@ -90,14 +90,15 @@ def outcome(solution: Solution) -> Outcome:
     now = _latest(job, last.set_up)
     if not now or history.stage(job, last.number) in ("trial", "stage"):
         return Outcome(notes=("There is no check run with the correction on, so nothing is verified yet.",))
-    found = _latest(job, ())
+    # A speed that could not be reached as found counts from its first run.
+    starting = [
+        each
+        for each in record.counted(job)
+        if each.set_up != last.set_up and history.stage(job, each.number) in ("baseline", "stage")
+    ]
+    found = _by_point(starting[::-1]) | _latest(job, ())
     changes = tuple(
-        Change(
-            point,
-            *(_amplitude(solution, run, point) for run in (found[point], each)),
-            found[point].run,
-            each.run,
-        )
+        _change(solution, point, found[point], each)
         for point, each in now.items()
         if point in found and last.pieces
     )
@@ -236,8 +237,18 @@ def _check(subject: str, value: float, u95: float, unit: str, limit: float, basi
 
 
 def _latest(job: Job, set_up: SetUp) -> dict[Point, Entry]:
-    alike = [each for each in record.counted(job) if each.set_up == set_up]
-    return {Point(sensor, each.run.condition): each for each in alike for sensor in each.readings}
+    return _by_point([each for each in record.counted(job) if each.set_up == set_up])
+
+
+def _by_point(runs: list[Entry]) -> dict[Point, Entry]:
+    """The last of these runs to read each point."""
+    return {Point(sensor, each.run.condition): each for each in runs for sensor in each.readings}
+
+
+def _change(solution: Solution, point: Point, before: Entry, after: Entry) -> Change:
+    return Change(
+        point, _amplitude(solution, before, point), _amplitude(solution, after, point), before.run, after.run
+    )
 
 
 def _amplitude(solution: Solution, entry: Entry, point: Point) -> float:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from balance.errors import BalanceError
+from workflow.errors import JobError
 from workflow.job import Job
 from workflow.methods import amplitudes, hard_bearing, influence, modal, record, static_couple
 from workflow.methods.results import Answer, Wanted
@@ -39,8 +41,9 @@ def method_of(job: Job) -> Method:
 
 def _phase_serves(job: Job) -> bool:
     """It does if the readings with phase are enough, or if amplitudes alone could never be."""
-    if influence.ready(job):
-        return True
-    return any(len(each.unphased) < len(each.readings) for each in record.counted(job)) and not (
-        amplitudes.possible(job)
-    )
+    if not amplitudes.possible(job):
+        return any(len(each.unphased) < len(each.readings) for each in record.counted(job))
+    try:
+        return influence.ready(job)
+    except (JobError, BalanceError):
+        return False

@@ -14,6 +14,7 @@ from balance.mistakes import Explanation, review
 from balance.model import fit, missing_trials, solvable
 from balance.planes import fewer_planes
 from balance.runs import Runs
+from balance.trial_result import weak_trial_warnings
 from workflow import stock
 from workflow.errors import JobError
 from workflow.job import Job
@@ -22,6 +23,8 @@ from workflow.methods.record import Frame, importance, limit_at, points_of
 from workflow.methods.results import Answer, Mend, Reals, Wanted
 from workflow.schema import Run, Warned
 from workflow.spelling import listed
+
+_GONE = 0.2
 
 
 def phase_runs(job: Job) -> list[tuple[int, Run]]:
@@ -51,14 +54,13 @@ def solve_table(job: Job, runs: Runs, frame: Frame) -> Answer:
         stock.positions(job, name, against_rotation=True) if own_planes else None for name in frame.names
     ]
     checked = review(runs, [each.angles_deg if each else None for each in places])
-    # While the runs disagree, the record or the machine must be mended before any other advice holds.
-    fewer = fewer_planes(fitted) if own_planes and not checked.warnings else None
-    first = None if checked.warnings else another_run(fitted)
-    advice = [
-        each
-        for each in job_warnings(fitted)
-        if each.code == "weak-trial" or (not checked.warnings and (own_planes or each.code == "another-run"))
-    ]
+    # Advice is about planes, not sets of weights, and none of it holds while the runs disagree.
+    advised = own_planes and not checked.warnings
+    fewer, first = (fewer_planes(fitted), another_run(fitted)) if advised else (None, None)
+    advice = [each for each in job_warnings(fitted) if each.code != "weak-trial"] if advised else []
+    if not (checked.verdict in ("agrees", "near") and _mostly_gone(fitted)):
+        advice[:0] = trials.weak_sets(job) if _in_sets(job) else weak_trial_warnings(runs)
+    row = first.notice.run if first else None
     warnings = [Warned(code=each.code, message=each.message) for each in (*checked.warnings, *advice)]
     return Answer(
         frame.sets @ fitted.masses,
@@ -73,6 +75,7 @@ def solve_table(job: Job, runs: Runs, frame: Frame) -> Answer:
         mends=tuple(_mend(job, runs, frame, each) for each in checked.explanations),
         without=tuple(frame.names[n] for n in fewer.dropped) if fewer and fewer.correction else (),
         run_first=frame.sets @ first.weights if first else None,
+        run_first_at=None if row is None else job.runs[runs.numbers[row] - 1].condition,
     )
 
 
@@ -144,6 +147,17 @@ def rest_of_check(job: Job) -> Wanted | None:
     every = record.entries(job)
     checking = any(each.run.purpose == "check" and each.set_up == every[-1].set_up for each in every)
     return other_condition(job) if checking else None
+
+
+def _in_sets(job: Job) -> bool:
+    """Whether the trials were made as sets of weights, each on top of a part correction."""
+    return any(run.purpose == "stage" for _, run in job.counted)
+
+
+def _mostly_gone(fitted: Correction) -> bool:
+    """A weak trial no longer matters once a check run has shown that the correction works."""
+    runs = fitted.model.runs
+    return bool((runs.amplitudes[-1] <= _GONE * runs.levels).all())
 
 
 def _u95(fitted: Correction, explanations: Sequence[Explanation]) -> Reals:

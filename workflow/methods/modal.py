@@ -15,6 +15,7 @@ from workflow.methods import influence, record, trials
 from workflow.methods.record import Frame
 from workflow.methods.results import Answer, Reals, Wanted
 from workflow.once import once_a_job
+from workflow.schema import Warned
 
 # A set still reaches the other speeds, off resonance. Until a run shows by how much, that is taken to be
 # within this share of the vibration at the speed that it is for.
@@ -23,6 +24,17 @@ _FEWEST_PROBES = 3
 
 
 def answer(job: Job) -> Answer:
+    found = _answer(job)
+    if not job.solve.keep_rigid or any(condition.rigid for condition in job.conditions.values()):
+        return found
+    message = (
+        "These sets leave the net force and couple as they are, so the rotor must already be balanced at low "
+        "speed. If it is not, add a last condition at full speed with rigid = true."
+    )
+    return replace(found, warnings=(*found.warnings, Warned(code="rigid-assumed", message=message)))
+
+
+def _answer(job: Job) -> Answer:
     if (shapes := mode_shapes(job)) is None:
         return influence.answer(job)  # which says what is missing
     frame = _frame(job, shapes)
@@ -49,7 +61,10 @@ def wanted(job: Job) -> Wanted | None:
             drives = "the rotor as a whole" if job.conditions[name].rigid else f"the mode of {name}"
             why = f"This set of trial weights drives {drives} and leaves the other modes alone."
             masses = frame.sets[:, unknown]
-            angle = trials.helpful_angle(job, list(job.planes)[int(np.abs(masses).argmax())], name)
+            heaviest = int(np.abs(masses).argmax())
+            # The heaviest weight of a set may pull against the mode, if it is there to cancel the net force.
+            sense = np.sign(frame.shares[unknown, heaviest]) or 1.0
+            angle = sense * trials.helpful_angle(job, list(job.planes)[heaviest], name)
             return trials.trial_run(job, name, masses.tolist(), angle, why)
     return influence.rest_of_check(job)
 

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from balance import trial
+from balance.notice import Notice
 from balance.scatter import measure_scatter
 from balance.steps import nearest_earlier
 from balance.trial_result import TrialResult, judge_trial
@@ -22,6 +23,7 @@ from workflow.spelling import figures
 from workflow.weights import minus
 
 _NEAR_CRITICAL = 0.15
+_SAME_SET = 0.99
 _USABLE = 0.3
 _BEYOND_SCATTER = 10
 # A trial that needs more than this factor to meet the trade's rule is never called usable.
@@ -31,8 +33,8 @@ _NEARLY = 2.0
 @dataclass(frozen=True, eq=False)
 class Judged:
     result: TrialResult
-    before: Vectors
-    """The weights of the run that it is compared with."""
+    before: Entry
+    """The run that it is compared with."""
     usable: bool
     """The vector moved by 30 %, far beyond its scatter, though neither amplitude nor phase may have alone."""
 
@@ -87,7 +89,20 @@ def judge(job: Job, number: int) -> Judged | None:
         return None
     moved = abs(cmath.rect(1 + result.amplitude_change, math.radians(result.phase_change_deg)) - 1)
     usable = moved >= max(_USABLE, _BEYOND_SCATTER * pair.repeatability) and result.scale <= _NEARLY
-    return Judged(result, rows[reference].weights, usable)
+    return Judged(result, rows[reference], usable)
+
+
+def weak_sets(job: Job) -> list[Notice]:
+    """The trials that were too weak, unless the same set was then tried heavier."""
+    weak: list[tuple[Vectors, Notice]] = []
+    for each in record.phased(job):
+        if each.run.purpose == "trial" and (judged := judge(job, each.number)):
+            change = each.weights - judged.before.weights
+            direction = change / np.linalg.norm(change)
+            weak = [pair for pair in weak if abs(np.vdot(pair[0], direction)) < _SAME_SET]
+            if not judged.result.strong_enough:
+                weak.append((direction, Notice("weak-trial", judged.result.message)))
+    return [notice for _, notice in weak]
 
 
 def helpful_angle(job: Job, plane: str, condition: str) -> complex:

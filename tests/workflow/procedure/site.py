@@ -5,6 +5,7 @@ sign or unit in the product cannot cancel itself.
 """
 
 import cmath
+import copy
 import math
 import re
 import tomllib
@@ -95,6 +96,14 @@ class Site:
         self.job = procedure.with_next(self.job, fitting.confirm(off, plan.add))
         return plan
 
+    def as_in_last_run(self):
+        self.pieces = list(self._in_last_run)
+
+    def copy(self):
+        twin = copy.copy(self)
+        twin.pieces, twin.said = list(self.pieces), []
+        return twin
+
     def measure(self, planned, rpm=None):
         job, machine = self.job, self.machine
         start = practice.start_for(job, planned)
@@ -145,7 +154,7 @@ class Site:
 
     def _obey(self, order):
         if _CHECK_FIRST.match(order):
-            self.pieces = list(self._in_last_run)
+            self.as_in_last_run()
         if not (told := _ORDER.fullmatch(order)) or self.slips:
             return
         plane = int(told[1][1]) - 1

@@ -1,0 +1,33 @@
+"""The automatic demo, from waveforms."""
+
+from contextlib import closing
+
+import numpy as np
+
+from hardware_sim.machines import build
+from tests.workflow.procedure.site import text_of
+from workflow import demo, procedure
+from workflow.folder import JobStore
+from workflow.review import findings
+
+
+def played(folder, machine, mistake=None):
+    with JobStore.create(folder / "job", demo.demo_job(f"{machine}?paced=0&seed=1", mistake)) as store:
+        told = list(demo.play(store))
+        assert procedure.next_step(store.job) == procedure.Finished()
+        return store.job, told
+
+
+def test_a_slip_is_told_and_the_disc_ends_balanced(tmp_path):
+    job, told = played(tmp_path, "disc", "metal-removed")
+    true = build("disc", 1).true_correction()
+    assert np.abs(job.vectors(job.last_weights) - true) < 0.1 * np.abs(true)
+    assert any("[metal-removed]" in text_of(each.lines) for each in told)
+    assert all("lock it out" in each.lines[0].text for each in told if each.title == "At the rotor")
+
+
+def test_a_loose_fan_is_told_at_once_and_advised_to_run_again(tmp_path):
+    with JobStore.create(tmp_path / "job", demo.demo_job("loose?paced=0")) as store:
+        with closing(demo.play(store)) as told:
+            assert "looseness" in text_of(next(told).lines)
+        assert findings(store.job).choices[0].action == "again"

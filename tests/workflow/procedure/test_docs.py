@@ -1,0 +1,43 @@
+"""The manual keeps up with the source."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.workflow.procedure.site import written
+from workflow.solution import solve
+
+ROOT = Path(__file__).parents[3]
+PACKAGES = ("daq", "dsp", "balance", "workflow", "heavyspot", "tui")
+_CODE = re.compile(r"[a-z]+(-[a-z]+)*")
+
+
+def codes_in(path):
+    """Given to a warning as it is made, or listed with the remedies for mistakes."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        found = []
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("Notice", "Warned", "_warned")):
+            found = [*node.args[:2], *(each.value for each in node.keywords if each.arg == "code")]
+        elif (
+            isinstance(node, ast.Assign)
+            and path.name == "mistakes.py"
+            and "_REMEDIES" in ast.dump(node.targets[0])
+        ):
+            found = node.value.keys
+        yield from (each.value for each in found if _CODE.fullmatch(str(getattr(each, "value", ""))))
+
+
+def test_the_page_of_warnings_has_every_code_and_no_other():
+    given = {code for name in PACKAGES for path in (ROOT / name).rglob("*.py") for code in codes_in(path)}
+    page = (ROOT / "docs" / "warnings.md").read_text("utf-8")
+    assert given == set(re.findall(r"^\| `([a-z-]+)` \|", page, re.MULTILINE))
+
+
+@pytest.mark.parametrize("number", range(3))
+def test_the_jobs_on_the_page_of_methods_solve(number):
+    jobs = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "methods.md").read_text("utf-8"), re.DOTALL)
+    solution = solve(written(jobs[number]))
+    assert solution.method == ("influence", "four-run", "hard-bearing")[number]
+    assert not solution.unsettled
