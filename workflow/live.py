@@ -47,6 +47,8 @@ class Live:
     health: dict[str, Health] = field(default_factory=dict)
     traces: Traces | None = None
     notes: tuple[str, ...] = ()
+    amiss: bool = False
+    """Whether the message names something that the technician must put right."""
 
 
 class Window:
