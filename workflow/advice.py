@@ -89,7 +89,7 @@ def stop_and_inspect(job: Job) -> list[Choice]:
 def after_baseline(job: Job) -> Advice:
     run = job.runs[-1]
     found = diagnosis(job, run)
-    lines = [Line(f"{each.message} [{each.code}]", "warning") for each in found.warnings]
+    lines: list[Line] = []
     gain = found.worst.levels.most_gain if found.worst and found.worst.levels else None
     if found.worst and gain is not None and gain < _ENOUGH:
         text = f"Balancing can lower the overall level at {found.worst.name} by at most {100 * gain:.0f} %."
@@ -109,9 +109,7 @@ def after_baseline(job: Job) -> Advice:
     if "misalignment" in causes and gain is not None and gain < _WORTH_BALANCING:
         choices.reverse()
     if "looseness" in causes and len(record.counted(job, run.condition)) == 1:
-        lines.insert(
-            len(found.warnings), Line("A second run, with nothing changed, shows whether it repeats.")
-        )
+        lines.insert(0, Line("A second run, with nothing changed, shows whether it repeats."))
         choices.insert(0, again(job))
     return Advice(lines, choices)
 

@@ -4,7 +4,7 @@ from dsp.diagnosis import Diagnosis, Point, diagnose
 from dsp.levels import Levels
 from dsp.units import Quantity
 from workflow.job import Job
-from workflow.schema import Run
+from workflow.schema import Run, Warned
 from workflow.sensors import kind_of
 from workflow.spelling import uncertain
 
@@ -26,6 +26,12 @@ def diagnosis(job: Job, run: Run) -> Diagnosis:
         for name, value in job.readings(run).items()
     ]
     return diagnose(points, overhung=job.machine.layout == "overhung")
+
+
+def as_found_warnings(job: Job, run: Run) -> list[Warned]:
+    """The run's own, and the diagnosis. That sees all the sensors together, so it speaks for each of them."""
+    found = [Warned(code=each.code, message=each.message) for each in diagnosis(job, run).warnings]
+    return [*(each for each in run.warnings if not found or each.code != "not-unbalance"), *found]
 
 
 def levels(run: Run, sensor: str) -> Levels | None:

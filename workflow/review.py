@@ -11,6 +11,7 @@ from workflow.advice import Line as Line
 from workflow.advice import Tone as Tone
 from workflow.advice import outcome_lines as outcome_lines
 from workflow.checking import edit
+from workflow.diagnosis import as_found_warnings
 from workflow.errors import JobError
 from workflow.job import Job
 from workflow.methods import WITHOUT_PHASE, influence, method_of
@@ -55,7 +56,8 @@ def _of_the_reading(job: Job) -> Advice:
     """A reading that was clipped, or taken at the wrong speed, is better taken again."""
     number, run = len(job.runs), job.runs[-1]
     unfit = list(calibration.warnings(job))
-    lines = [advice.warned(each) for each in (*run.warnings, *speed_warnings(job), *unfit)]
+    own = as_found_warnings(job, run) if history.stage(job, number) == "baseline" else run.warnings
+    lines = [advice.warned(each) for each in (*own, *speed_warnings(job), *unfit)]
     spoilt = number if any(each.code == "clipped" for each in run.warnings) else odd_speed(job, run.condition)
     choices = [_repeat(job, spoilt)] if spoilt else []
     if unfit:

@@ -11,7 +11,7 @@ from balance.errors import BalanceError
 from balance.static_couple import decompose
 from dsp.bode import near_critical
 from workflow import calibration
-from workflow.diagnosis import diagnosis
+from workflow.diagnosis import as_found_warnings
 from workflow.errors import JobError
 from workflow.job import Job, Vectors
 from workflow.methods import WAYS, influence, method_of, record
@@ -22,6 +22,8 @@ from workflow.spelling import figures, listed
 from workflow.weights import Weight
 
 SPEED_TOLERANCE = 0.02
+# An induction motor may turn this much slower than the round figure by which it is known.
+_SLIP = 0.08
 
 
 @dataclass(frozen=True)
@@ -129,16 +131,12 @@ def solve(job: Job) -> Solution:
         answer = WAYS[method].answer(job)
     except BalanceError as error:
         raise JobError(_with_phase_gaps(job, str(error))) from None
-    of_runs = [
-        Warned(code=warning.code, message=f"Run {number}: {warning.message}")
-        for number, run in job.counted
-        for warning in run.warnings
-    ]
     own = (*speed_warnings(job), *calibration.warnings(job), *_gaps(job, answer), *_too_heavy(job, answer))
-    return Solution(job, method, answer, (*answer.warnings, *own, *_not_unbalance(job), *of_runs))
+    return Solution(job, method, answer, (*answer.warnings, *own, *_of_runs(job)))
 
 
 def speed_warnings(job: Job) -> Iterator[Warned]:
+    yield from _far_from_stated(job)
     for condition in job.condition_names:
         speeds = {number: run.rpm for number, run in job.counted if run.condition == condition and run.rpm}
         if not speeds:
@@ -192,13 +190,27 @@ def _with_phase_gaps(job: Job, reason: str) -> str:
     return f"{gaps}: add it, as in 7.2@238. Without it: {reason}" if gaps else reason
 
 
-def _not_unbalance(job: Job) -> Iterator[Warned]:
-    """What the sensors say together of the machine as found, unless the reading itself has said so."""
-    for condition in job.condition_names:
-        found = next((each for each in record.counted(job, condition) if not each.pieces), None)
-        if found and all(each.code != "not-unbalance" for each in found.run.warnings):
-            for notice in diagnosis(job, found.run).warnings:
-                yield Warned(code=notice.code, message=f"Run {found.number}: {notice.message}")
+def _of_runs(job: Job) -> Iterator[Warned]:
+    diagnosed = set()
+    for each in record.counted(job):
+        first = not each.pieces and each.run.condition not in diagnosed
+        for warning in as_found_warnings(job, each.run) if first else each.run.warnings:
+            yield Warned(code=warning.code, message=f"Run {each.number}: {warning.message}")
+        if first:
+            diagnosed.add(each.run.condition)
+
+
+def _far_from_stated(job: Job) -> Iterator[Warned]:
+    """Coefficients that come with no speed of their own are taken to be for the one that the job states."""
+    for number, run in job.counted if job.coefficients and not job.calibration.rpm else ():
+        stated = job.planned_rpm(run.condition) if run.condition in ("", *job.conditions) else None
+        if stated and run.rpm and abs(run.rpm / stated - 1) > _SLIP:
+            message = (
+                f"Run {number} was at {run.rpm:.0f} rpm, but the job says {stated:.0f} rpm. Coefficients hold "
+                "only at the speed at which they were found: run at that speed, or make trial runs."
+            )
+            yield Warned(code="speed-mismatch", message=message)
+            return
 
 
 def _gaps(job: Job, answer: Answer) -> Iterator[Warned]:

@@ -113,6 +113,12 @@ def outcome(solution: Solution) -> Outcome:
     # A limit that could not be applied may be the one that fails.
     complete = not notes
     notes += _zone_notes(job, now, checks)
+    if any(check.unit == "g·mm" for check in checks) and any(
+        w.code == "not-unbalance" for w in solution.warnings
+    ):
+        notes.append(
+            "The residual unbalance takes all of the 1X for unbalance, and the baseline casts doubt on that."
+        )
     due = job.progress.next
     if due and not same(job.weights(due.weights), last.pieces):
         notes.append(f"This is the rotor of run {last.number}. Weights fitted since then are not verified.")

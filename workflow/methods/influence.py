@@ -183,6 +183,13 @@ def _assumptions(job: Job) -> Iterator[Warned]:
     if unphased := phase_gaps(job):
         yield Warned(code="no-phase", message=f"{unphased}, so that was not used. Add it, as in 7.2@238.")
     points = points_of(job)
+    rows = [record.coefficients_key(job, point) for point in points]
+    if shared := [name for name in job.sensors if rows.count(name) > 1]:
+        message = (
+            f"The coefficients of {listed(shared)} name no condition, so they were used at all of them. That "
+            f'holds for loads at one speed. Otherwise give each its own, as in "{points[-1]}" = {{ ... }}.'
+        )
+        yield Warned(code="coefficients-shared", message=message)
     unsaid = [name for name, sensor in job.sensors.items() if not sensor.direction]
     if job.solve.symmetric and len(unsaid) > 2:
         twins = record.opposites(job, points)

@@ -15,6 +15,8 @@ from workflow.weights import Weights
 
 SetUp = tuple[tuple[str, str], ...]
 
+_SAME_SPEED = 1.02
+
 
 @dataclass(frozen=True, eq=False)
 class Entry:
@@ -154,23 +156,33 @@ def opposites(job: Job, points: Sequence[Point]) -> tuple[int, ...]:
     return tuple(twins[index] for index in range(len(points)))
 
 
+def coefficients_key(job: Job, point: Point) -> str | None:
+    """The row of `coefficients` that serves a point: its own, or at one speed, that of its sensor."""
+    if str(point) in job.coefficients:
+        return str(point)
+    if point.sensor not in job.coefficients:
+        return None
+    speeds = [rpm for _, run in job.counted if (rpm := run.rpm or job.condition(run.condition).rpm)]
+    if len(job.condition_names) == 1 or not speeds or max(speeds) <= _SAME_SPEED * min(speeds):
+        return point.sensor
+    if "" in job.condition_names:
+        return None
+    raise JobError(
+        f"coefficients.{point.sensor}: there are several speeds, so name the condition that these belong to, "
+        f'as in "{point}" = {{ ... }}.'
+    )
+
+
 def _given(job: Job, points: Sequence[Point], planes: Sequence[str]) -> tuple[Vectors | None, Reals | None]:
     pivots = [job.condition(point.condition).pivot for point in points]
     if not job.coefficients and not any(pivots):
         return None, None
-    several = len({point.condition for point in points}) > 1
-    bare = job.coefficients.keys() & job.sensors.keys()
-    if several and bare and all(point.condition for point in points):
-        raise JobError(
-            f"coefficients.{min(bare)}: there are several conditions, so name the one that these belong to, "
-            f'as in "{Point(min(bare), points[0].condition)}" = {{ ... }}.'
-        )
     given = np.full((len(points), len(planes)), np.nan, dtype=complex)
     u95 = np.full(given.shape, np.nan)
     for row, (point, pivot) in enumerate(zip(points, pivots, strict=True)):
         if pivot in planes:  # a weight at the pivot has no lever
             given[row, planes.index(pivot)] = 0
-        key = str(point) if several or str(point) in job.coefficients else point.sensor
+        key = coefficients_key(job, point) or ""
         for plane, typed in job.coefficients.get(key, {}).items():
             if plane in planes:
                 given[row, planes.index(plane)] = job.phasor(typed)

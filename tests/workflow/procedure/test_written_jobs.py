@@ -305,3 +305,19 @@ def test_dependent_planes_can_be_left_out_with_one_choice():
     lean = next(each for each in findings(found).choices if "without plane" in each.label).job
     assert sorted(abs(totals(solve(lean))))[0] == 0
     assert "planes-dependent" not in codes(solve(lean))
+
+
+def test_bare_coefficients_serve_several_loads_but_not_several_speeds():
+    cold, hot = TRUE[:1], TRUE[:1] + 4j
+    runs = [
+        run([0], A[:1, :1], true, condition=name, rpm=3000) for name, true in (("cold", cold), ("hot", hot))
+    ]
+    found = job(runs, 1, 1, coefficients={"S1": {"P1": typed(A[0, 0])}})
+    solves(found, ["coefficients-shared"], (cold + hot) / 2)
+    refused(edit(found, {("runs", 1, "rpm"): 3600}), "several speeds", "S1 @ cold")
+
+
+@pytest.mark.parametrize(("rpm", "warned"), [(1450, False), (1200, True)])
+def test_coefficients_are_for_the_speed_that_the_job_states(rpm, warned):
+    found = job([one(0, rpm=rpm)], 1, 1, coefficients={"S1": {"P1": typed(A[0, 0])}}, machine={"rpm": 1500})
+    solves(found, ["speed-mismatch"] * warned, TRUE[:1])
