@@ -35,7 +35,7 @@ from workflow.stream import Stream
 _UPDATE_S = 0.3
 _UPDATES_A_CHECK = 4
 _FIRST_CHECK_S = 4.0
-_IDLE_S = 15.0
+_IDLE_S = 10.0
 _LIVE_READING_S = 2.0
 _LONGEST_RUN_S = 600.0
 _NEAR_PLANNED = 0.04
@@ -65,7 +65,7 @@ def watch(job: Job, controls: Controls) -> Generator[Live, None, None]:
     # A simulated machine opens at its rated speed and as found, and needs a start only for anything else.
     start = practice.start_for(job, planned) if planned.condition or planned.weights else None
     with _stream(job, controls, start) as stream:
-        window = Window(job, _channels(job, stream.source), stream.source.rate, settling.WINDOW_S)
+        window = Window(job, _channels(job, stream.source), stream.source.rate, _window_s(job, planned))
         for _ in _updates(hold_back(iter(stream), settling.WINDOW_S), window):
             if not pacer.due(window.clock_s):
                 continue
@@ -81,7 +81,9 @@ def record_run(job: Job, planned: Planned, path: Path, controls: Controls) -> Ge
     """Make one run into `path`, which is whole when this ends, unless it was cancelled. Raises SourceError."""
     with _stream(job, controls, practice.start_for(job, planned)) as stream:
         rate, channels, blocks = stream.source.rate, _channels(job, stream.source), iter(stream)
-        for shown in _wait(job, planned, blocks, Window(job, channels, rate, settling.WINDOW_S), controls):
+        for shown in _wait(
+            job, planned, blocks, Window(job, channels, rate, _window_s(job, planned)), controls
+        ):
             yield replace(shown, notes=stream.late_notes)
         if controls.cancel:
             return
@@ -181,8 +183,15 @@ def _look(
 
 def _latest(job: Job, window: Window, rpm: float | None) -> Signals:
     """Just enough for a reading, so that it follows the machine closely."""
-    turns = 8 if job.acquisition.tach else 25
-    return window.signals(max(_LIVE_READING_S, turns * 60 / (rpm or job.machine.rpm or 1500)))
+    return window.signals(max(_LIVE_READING_S, _fewest_s(job, rpm or job.machine.rpm)))
+
+
+def _fewest_s(job: Job, rpm: float | None) -> float:
+    return (8 if job.acquisition.tach else 25) * 60 / (rpm or 1500)
+
+
+def _window_s(job: Job, planned: Planned) -> float:
+    return max(settling.WINDOW_S, _fewest_s(job, job.planned_rpm(planned.condition)))
 
 
 def _wait(
@@ -190,7 +199,7 @@ def _wait(
 ) -> Iterator[Live]:
     shown, pacer = Live("waiting", "Watching the speed."), Pacer()
     speeds: list[float] = []
-    for count in _updates(hold_back(blocks, _IDLE_S), window):
+    for count in _updates(hold_back(blocks, _IDLE_S + _window_s(job, planned)), window):
         steady = False
         if count % _UPDATES_A_CHECK == 0:
             speed = _speed(window) if job.acquisition.tach else _tachless_speed(job, planned, window, speeds)
@@ -285,7 +294,7 @@ def _average(
                 check_s = min(max(needed_s, 1.1 * window.seconds), 1.5 * window.seconds)
         yield replace(shown, progress=1.0 if done else min(window.seconds / needed_s, 0.99))
         # Enter, pressed once too often, must not end the run before there is a reading.
-        taken = controls.now and checking and (shown.run or window.clock_s > settling.WINDOW_S)
+        taken = controls.now and checking and (shown.run or window.clock_s > _window_s(job, planned))
         # A source that keeps losing samples would never give a long enough stretch.
         most_s = _LONGEST_RUN_S if controls.hold else 1.5 * settling.LONGEST_S
         if taken or (done and not controls.hold) or window.clock_s >= most_s - 1e-6:

@@ -121,7 +121,7 @@ def make_folder(folder: Path) -> None:
 
 
 def _decoded(path: Path) -> str:
-    """TOML is UTF-8. A code page is taken too, unless it is a guess that the next save would make final."""
+    """Besides Unicode: the Western code page, or this computer's. A save would make any other guess final."""
     text = read_text(path)
     try:
         data = path.read_bytes()
@@ -132,12 +132,10 @@ def _decoded(path: Path) -> str:
     lenient = data.decode("utf-8", "replace")
     bad = lenient.count("\ufffd")
     mostly_utf8 = len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * bad
-    two_byte = codec in ("gbk", "cp949", "cp950") or (
-        codec == "cp1252" and re.search(rb"[\x80-\xff]{4}", data)
-    )
-    if not two_byte and not mostly_utf8:
+    western = codec == "cp1252" and not re.search(rb"[\x80-\xff]{4}", data)
+    if western and not mostly_utf8:
         return text
-    if not mostly_utf8 and (own := locale.getencoding()) in ("cp932", "cp936", "cp949", "cp950"):
+    if not mostly_utf8 and re.fullmatch(r"cp(?!1252|65001)\d+", own := locale.getencoding()):
         return read_text(path, own)
     line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
     raise JobError(

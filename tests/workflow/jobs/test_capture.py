@@ -168,6 +168,12 @@ def test_a_slow_machine_is_given_twenty_turns(opened):
     assert vector_error(reading(store.job), truth(rpm=90)[0]) < 0.01
 
 
+def test_a_slow_machine_with_no_tach_is_read_too(opened):
+    job = edit(live_job("no-tach", "rpm=90"), {("machine", "rpm"): 90, ("acquisition", "rate"): 256})
+    captured(store := opened(job))
+    assert reading(store.job) == pytest.approx(abs(truth("no-tach", rpm=90)[0]), rel=0.01)
+
+
 def test_a_neighbour_makes_it_average_longer(opened):
     store = opened(live_job(options="neighbour=1&neighbour_hz=0.08"))
     captured(store)

@@ -263,7 +263,13 @@ def test_text_pasted_from_elsewhere_is_understood(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["감굴긴 광릿".encode("cp949"), "二号冷却风机驱动端".encode("gbk"), "Düë Tüsü".encode() + b"\xe9"]
+    "name",
+    [
+        "감굴긴 광릿".encode("cp949"),
+        "二号冷却风机驱动端".encode("gbk"),
+        "Тору Пи".encode("cp1251"),
+        "Düë Tüsü".encode() + b"\xe9",
+    ],
 )
 def test_a_code_page_that_is_in_doubt_is_not_guessed(tmp_path, monkeypatch, name):
     monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
