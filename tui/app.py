@@ -3,15 +3,19 @@
 Pages and the workflow are imported when first needed, so that the first screen comes up at once.
 """
 
+import asyncio
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
+from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
+from tui.parts.keys import Keys
 from tui.screens.home import HomeScreen
 
 if TYPE_CHECKING:
@@ -20,6 +24,11 @@ if TYPE_CHECKING:
     from workflow.job import Job
 
 ROOMY_COLUMNS, ROOMY_ROWS = 120, 36
+_QUIT_KEYS = ("ctrl+q", "ctrl+c")
+# A wait shorter than this needs no word.
+_NOTICED_S = 0.25
+
+_Result = TypeVar("_Result")
 
 
 class Wizard(App[None]):
@@ -27,7 +36,7 @@ class Wizard(App[None]):
     CSS_PATH = "wizard.tcss"
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+q,ctrl+c", "quit", "Quit", show=False, priority=True)
+        Binding(",".join(_QUIT_KEYS), "quit", "Quit", show=False, priority=True)
     ]
 
     def __init__(self, first: "Navigator | Screen[None] | None" = None) -> None:
@@ -36,6 +45,9 @@ class Wizard(App[None]):
         self.device = threading.Lock()
         """Held by whichever page has the source open."""
         self.quitting = False
+        self.doing = ""
+        """What the user is being kept waiting for."""
+        self._waits = 0
         self._first = first
         self._navigator: Navigator | None = None
 
@@ -55,6 +67,46 @@ class Wizard(App[None]):
     @property
     def replaying(self) -> bool:
         return self._navigator is not None and self._navigator.replaying
+
+    @property
+    def busy(self) -> bool:
+        return self._waits > 0
+
+    def patiently(
+        self,
+        doing: str,
+        work: Callable[[], _Result],
+        then: Callable[[_Result], None],
+        refused: Callable[[Exception], None],
+    ) -> None:
+        """Do slow work off the screen's thread. Keys are dropped meanwhile, as they were meant for no known page."""
+        from daq.errors import SourceError
+        from workflow.errors import JobError
+
+        async def wait() -> None:
+            notice = asyncio.get_running_loop().call_later(_NOTICED_S, self.say_doing, doing)
+            try:
+                result = await asyncio.to_thread(work)
+            except (JobError, SourceError) as error:
+                refused(error)
+            else:
+                then(result)
+            finally:
+                notice.cancel()
+                self._waits -= 1
+                self.say_doing("")
+
+        self._waits += 1
+        self.run_worker(wait())
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.InputEvent) and not event.is_forwarded:
+            key = event.key if isinstance(event, events.Key) else ""
+            if self.busy and key not in _QUIT_KEYS:
+                return
+            if key == "enter" and getattr(self.screen, "too_soon", bool)():
+                return
+        await super().on_event(event)
 
     def get_default_screen(self) -> Screen[None]:
         return HomeScreen()
@@ -116,6 +168,12 @@ class Wizard(App[None]):
 
         self._when_saved(leave)
 
+    def say_doing(self, doing: str) -> None:
+        if doing != self.doing:
+            self.doing = doing
+            for screen in self.screen_stack:
+                screen.query(Keys).refresh()
+
     def _print_error_renderables(self) -> None:
         """Textual would print a traceback here. `run_wizard` raises the error instead, for one plain line."""
 
@@ -158,7 +216,15 @@ def run_wizard(
     replay: bool = False,
     masses: Path | None = None,
 ) -> None:
-    wizard = make_wizard(job, demo=demo, mistake=mistake, out=out, replay=replay, masses=masses)
+    with _opening() if job else nullcontext():
+        wizard = make_wizard(job, demo=demo, mistake=mistake, out=out, replay=replay, masses=masses)
     wizard.run()
     if wizard._exception:
-        raise wizard._exception
+        raise getattr(wizard._exception, "error", wizard._exception)  # a worker's comes wrapped
+
+
+def _opening() -> AbstractContextManager[object]:
+    """A job's recordings may have to be read before there is a screen."""
+    from rich.console import Console
+
+    return Console(stderr=True).status("Opening the job", spinner="line")

@@ -2,12 +2,13 @@
 
 import importlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from textual.screen import Screen
 
-from tui.parts.dialogs import FormDialog, Question, typed_path
+from tui.parts.dialogs import Dialog, FormDialog, Question, typed_path
 from tui.parts.form import Field, Place, Row, Submit
 from tui.parts.text import Said
 from workflow import demo, library, memory, procedure, replay, setting_up
@@ -17,9 +18,14 @@ from workflow.folder import JobStore, job_file, load_job
 from workflow.job import Job
 from workflow.measuring import with_readings
 from workflow.places import unused
+from workflow.review import findings
+from workflow.verdict import outcome
 
 if TYPE_CHECKING:
     from tui.app import Wizard
+
+Maker = Callable[[], Screen[None]]
+Progress = Callable[[float], None]
 
 # Each of these is made from the job alone.
 PAGES = {
@@ -50,6 +56,8 @@ class Navigator:
         self.kept = ""
         """What became of the job in the machine library."""
         self.run_in_view: int | None = None
+        self._to_keep = False
+        self._awaited: object = None
 
     def begin(self, wizard: "Wizard") -> None:
         self.wizard = wizard
@@ -57,11 +65,11 @@ class Navigator:
         self.show()
 
     def close(self) -> None:
+        self._awaited = None
         self.store.close()
 
     def go(self, job: Job, page: str | None = None) -> None:
-        if job.progress.finished and not self.store.job.progress.finished:
-            self.keep(job)
+        self._to_keep |= job.progress.finished and not self.store.job.progress.finished
         try:
             self.store.save(job)
         except SaveError as error:
@@ -71,20 +79,29 @@ class Navigator:
 
     def back(self) -> None:
         job = self.store.job
-        if earlier := procedure.stepping_back(job):
-            self.go(earlier)
-        else:
-            self.show("runs" if job.runs else "method")
+
+        def step_back(earlier: Job | None) -> None:
+            if earlier:
+                self.go(earlier)
+            else:
+                self.show("runs" if job.runs else "method")
+
+        self.wizard.patiently("Going back", lambda: procedure.stepping_back(job), step_back, self._stuck)
 
     def show(self, page: str | None = None) -> None:
         job = self.store.job
-        self.wizard.show(_named(page, job) if page else page_for(job, procedure.next_step(job)))
 
-    def keep(self, job: Job) -> None:
-        try:
-            self.kept = library.keep(solution) if (solution := procedure.solved(job)) else ""
-        except JobError as error:
-            self.kept = f"The machine library was not brought up to date. {error}"
+        def work() -> Maker:
+            if self._to_keep:
+                self._to_keep = False
+                self.kept = _kept(job)
+            return _named(page, job) if page else page_for(job, procedure.next_step(job))
+
+        self._show_made(work)
+
+    def keep(self) -> None:
+        self._to_keep = True
+        self.show()
 
     def rescue(self, error: Exception, then: Callable[[], None]) -> None:
         """Offer another folder. The job stays in memory whatever the answer."""
@@ -104,7 +121,8 @@ class Navigator:
             "Nothing is lost yet. Give another folder, or this job's own to try it again.",
         ]
         rows: list[Row] = [Field(("folder",), "Save in", str(other)), Submit("Save")]
-        self.wizard.push_screen(FormDialog("The job cannot be saved", lines, rows, save), lambda _: then())
+        dialog = FormDialog("The job cannot be saved", lines, rows, save, doing="Saving")
+        self.wizard.push_screen(dialog, lambda _: then())
 
     def when_saved(self, leave: Callable[[], None]) -> None:
         def answered(answer: str | None) -> None:
@@ -121,6 +139,19 @@ class Navigator:
             return
         choices = {"save": "Save it", "leave": "Leave, and lose them"}
         self.wizard.push_screen(Question("This job has steps that are not saved", [], choices), answered)
+
+    def _show_made(self, work: Callable[[], Maker]) -> None:
+        """Of several pages asked for at once, the last is shown."""
+        awaited = self._awaited = object()
+
+        def made(make: Maker) -> None:
+            if self._awaited is awaited:
+                self.wizard.show(make())
+
+        self.wizard.patiently("Working it out", work, made, self._stuck)
+
+    def _stuck(self, error: Exception) -> None:
+        self.wizard.show(page_for(self.store.job, procedure.Stuck(str(error)))())
 
 
 class Replay(Navigator):
@@ -145,27 +176,34 @@ class Replay(Navigator):
             self.wizard.home()
             return
         frame = self._frames[self._at]
-        self.wizard.show(page_for(frame.job, frame.step, stored=True))
+        self._show_made(lambda: page_for(frame.job, frame.step, stored=True))
+
+    def _stuck(self, error: Exception) -> None:
+        self.wizard.push_screen(Dialog("This step cannot be shown", [(str(error), "error")]))
 
 
-def page_for(job: Job, step: procedure.Step, *, stored: bool = False) -> Screen[None]:
+def page_for(job: Job, step: procedure.Step, *, stored: bool = False) -> Maker:
+    """Does the page's slow work, and so is called off the screen's thread."""
     from tui.screens import finish, fitting, review, run, runs
 
     match step:
         case procedure.SetUp(part):
             return _named(part, job)
         case Fitting():
-            return fitting.FittingScreen(step, stored=stored)
+            orders = fitting.planned(step, step.off, step.ways[0])
+            return partial(fitting.FittingScreen, step, orders, stored=stored)
         case procedure.Measure(planned):
             if stored:
-                return run.StoredRunScreen(job, planned)
-            return run.RunScreen(job, planned) if job.acquisition.source else _named("typed", job)
+                return partial(run.StoredRunScreen, job, planned)
+            return partial(run.RunScreen, job, planned) if job.acquisition.source else _named("typed", job)
         case procedure.Review():
-            return review.ReviewScreen(job)
+            found = findings(job)
+            return partial(review.ReviewScreen, job, found, ["Next"] if stored else review.labels(found))
         case procedure.Stuck(reason):
-            return runs.RunsScreen(job, reason)
+            return partial(runs.RunsScreen, job, reason)
         case procedure.Finished():
-            return finish.FinishScreen(job)
+            solution = procedure.solved(job)
+            return partial(finish.FinishScreen, job, solution, outcome(solution) if solution else None)
 
 
 def starting(job: Job, folder: Path | None = None) -> Navigator:
@@ -176,25 +214,31 @@ def practising(machine: str, mistake: str | None = None, folder: Path | None = N
     return starting(demo.demo_job(machine, mistake), folder)
 
 
-def resuming(path: Path) -> Navigator:
+def resuming(path: Path, progress: Progress | None = None) -> Navigator:
     store = JobStore.open(path)
     try:
-        store.hold(with_readings(store.job, store.folder))
+        store.hold(with_readings(store.job, store.folder, progress=progress))
     except JobError as error:
         store.close()
         raise JobError(f"{store.path}: {error}") from None
     return Navigator(store)
 
 
-def replaying(path: Path) -> Navigator:
+def replaying(path: Path, progress: Progress | None = None) -> Navigator:
     file = job_file(path)
     job = load_job(file)
     if not job.runs:
         raise JobError(f"{file}: the job has no runs to replay yet. Open it in the wizard to make them.")
-    return Replay(JobStore(file, with_readings(job, file.parent, replay=True)))
+    return Replay(JobStore(file, with_readings(job, file.parent, replay=True, progress=progress)))
 
 
-def _named(page: str, job: Job) -> Screen[None]:
+def _named(page: str, job: Job) -> Maker:
     module, _, name = PAGES[page].rpartition(".")
-    screen: Screen[None] = getattr(importlib.import_module(module), name)(job)
-    return screen
+    return partial(getattr(importlib.import_module(module), name), job)
+
+
+def _kept(job: Job) -> str:
+    try:
+        return library.keep(solution) if (solution := procedure.solved(job)) else ""
+    except JobError as error:
+        return f"The machine library was not brought up to date. {error}"

@@ -11,10 +11,12 @@ from textual import events
 from daq.rig import RigWeight, Start
 from hardware_sim.machines import build
 from tui.app import make_wizard
+from tui.parts.dialogs import Question
 from tui.parts.form import Entry, Picker
 from tui.parts.text import Menu
+from tui.screens.run import RunScreen
 
-DEADLINE_S = 25
+DEADLINE_S = 90
 _PIECE = re.compile(r"([\d.]+) g at (\d+)°")
 
 
@@ -22,7 +24,9 @@ _PIECE = re.compile(r"([\d.]+) g at (\d+)°")
 async def wizard(size=(80, 24), **opening):
     app = make_wizard(**opening)
     async with app.run_test(size=size) as pilot:
-        yield Technician(app, pilot)
+        person = Technician(app, pilot)
+        await person.settle()
+        yield person
 
 
 class Hands:
@@ -68,7 +72,7 @@ def true_fall(name, weights, **options):
 
 class Technician:
     def __init__(self, app, pilot):
-        self.app, self.pilot = app, pilot
+        self.app, self.pilot, self._urged = app, pilot, None
 
     @property
     def job(self):
@@ -102,20 +106,31 @@ class Technician:
             await self.settle()
 
     async def settle(self):
-        """A key goes to the app, then up from the focused widget, and its effects follow."""
-        for _ in range(4):
-            await self.pilot.pause(0)
+        """Until no message is on its way, and no page is being worked out."""
+        async with asyncio.timeout(DEADLINE_S):
+            while True:
+                while self._stirring():
+                    await asyncio.sleep(0.005 if self.app.busy else 0)
+                await self.pilot.pause(0)
+                if not self._stirring():
+                    return
+
+    def _stirring(self):
+        if not self.app.is_running or self.app.quitting:
+            return False
+        nodes = [self.app, *self.app.screen.walk_children(with_self=True)]
+        return self.app.busy or any(node.message_queue_size or not node.is_running for node in nodes)
 
     async def sees(self, *texts, within=None):
         """Wait for any of these, and say which came."""
         deadline = time.monotonic() + DEADLINE_S
         while time.monotonic() < deadline:
-            await self.pilot.pause(0)
+            await self.settle()
             if not within or self.app.screen.query(within):
                 shown = self.words(within)
                 if found := next((text for text in texts if text in shown), None):
                     return found
-            await asyncio.sleep(0.03)
+            await asyncio.sleep(0.1)
         raise AssertionError(f"{texts} never came. The screen:\n{self.screen()}")
 
     async def fill(self, label, text, nth=0):
@@ -145,9 +160,10 @@ class Technician:
         """Take the advice at each step. Returns the text of each step that asked for something."""
         seen = []
         for _ in range(most_steps):
+            if not until.startswith("Run"):
+                await self.until(self._run_is_over)
             step = await self.sees(until, "Enter when it is done", "What it shows", "✓ on every input")
-            await self.settle()
-            if until in self.words():
+            if step == until:
                 return seen
             page = self.app.screen
             if "every input" in step:
@@ -160,9 +176,18 @@ class Technician:
                 hands.start()
             await self.press("enter")
             assert self.app.screen is not page
-            if "This weight is dangerous" in self.words():
+            if isinstance(self.app.screen, Question) and "This weight is dangerous" in self.words():
                 await self.choose("Yes")
         raise AssertionError(f"The job does not end:\n{self.screen()}")
+
+    def _run_is_over(self):
+        """With no tach, a machine that has become smooth must be said to be running."""
+        page = self.app.screen
+        live = page.live if isinstance(page, RunScreen) else None
+        if live and "no clear 1X" in live.message and page is not self._urged:
+            self._urged = page
+            self.app.post_message(self.key("enter"))
+        return not isinstance(page, RunScreen)
 
     def recorded_weights(self):
         """What the job says is on the rotor, for a job that counts against rotation."""

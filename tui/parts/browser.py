@@ -45,7 +45,7 @@ class Browser(Dialog[Path]):
         refusal = self.query_one("#refusal", Words)
         try:
             if path.is_file():
-                self.dismiss(path)
+                self.answer(path)
                 return
             found = sorted(path.iterdir(), key=lambda each: each.name.casefold())
         except OSError as error:
@@ -60,5 +60,7 @@ class Browser(Dialog[Path]):
                 elif each.suffix.lower() in self._suffixes:
                     files[f"/{each.name}"] = each.name
         refusal.say([])
-        self.query_one(Input).value = str(self._folder)
+        typed = self.query_one(Input)
+        typed.value = str(self._folder)
+        typed.select_all()
         self.query_one(Menu).offer(dict([*files.items()][:_MOST_LISTED] + [*folders.items()][:_MOST_LISTED]))

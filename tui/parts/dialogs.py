@@ -2,25 +2,35 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import ClassVar, TypeVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar, cast
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Vertical, VerticalScroll
+from textual.containers import Vertical
 from textual.screen import ModalScreen
-from textual.widgets import Footer, OptionList
+from textual.widgets import OptionList
 
 from daq.errors import SourceError
 from tui.parts.form import Form, Place, Row
+from tui.parts.keys import Keys
+from tui.parts.story import Scroller
 from tui.parts.text import Menu, Said, Words
 from workflow.errors import JobError
+
+if TYPE_CHECKING:
+    from tui.app import Wizard
 
 _Answer = TypeVar("_Answer")
 
 
 class Dialog(ModalScreen[_Answer | None]):
-    AUTO_FOCUS = "Input, Picker, Menu, #said"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)", "Close")]
+    AUTO_FOCUS = "Input, Picker, Menu"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "close", "Close"),
+        Binding("enter", "seen", show=False),
+        Binding("pagedown,down", "read_on(1)", show=False),
+        Binding("pageup,up", "read_on(-1)", show=False),
+    ]
 
     def __init__(self, heading: str, lines: Iterable[Said] = ()) -> None:
         super().__init__()
@@ -30,16 +40,37 @@ class Dialog(ModalScreen[_Answer | None]):
         with Vertical(id="box"):
             yield Words([(self._heading, "strong")])
             if self._lines:
-                yield VerticalScroll(Words(self._lines), id="said", can_focus=type(self) is Dialog)
+                yield Scroller(Words(self._lines), id="said")
             yield from self.body()
-        yield Footer(show_command_palette=False)
+        yield Keys()
 
     def body(self) -> ComposeResult:
         yield from ()
 
+    def answer(self, answer: _Answer | None) -> None:
+        """Once only: a second `dismiss` would take away the page underneath."""
+        if self.app.screen is self:
+            self.dismiss(answer)
+
+    def action_close(self) -> None:
+        self.answer(None)
+
+    def action_seen(self) -> None:
+        if type(self) is Dialog:
+            self.answer(None)
+
+    def action_read_on(self, pages: int) -> None:
+        for scroller in self.query("#said").results(Scroller):
+            scroller.turn(pages)
+
 
 class Question(Dialog[str]):
     """Gives the key of the choice. The first should be the one that loses nothing."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("pagedown", "read_on(1)", show=False, priority=True),
+        Binding("pageup", "read_on(-1)", show=False, priority=True),
+    ]
 
     def __init__(
         self, heading: str, lines: Iterable[Said], choices: Mapping[str, str | tuple[str, str]]
@@ -51,11 +82,11 @@ class Question(Dialog[str]):
         yield Menu(self._choices)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.dismiss(event.option.id)
+        self.answer(event.option.id)
 
 
 class FormDialog(Dialog[_Answer]):
-    """Stays open, with the reason, for as long as `attempt` refuses the entries."""
+    """Stays open, with the reason, for as long as `attempt` refuses the entries. A slow one says what it is `doing`."""
 
     def __init__(
         self,
@@ -63,20 +94,27 @@ class FormDialog(Dialog[_Answer]):
         lines: Iterable[Said],
         rows: Sequence[Row],
         attempt: Callable[[dict[Place, str]], _Answer],
+        *,
+        doing: str = "",
     ) -> None:
         super().__init__(heading, lines)
-        self.form, self._attempt = Form(rows), attempt
+        self.form, self._attempt, self._doing = Form(rows), attempt, doing
 
     def body(self) -> ComposeResult:
         yield self.form
 
     def on_form_submitted(self) -> None:
+        wizard, values = cast("Wizard", self.app), self.form.values
+        if self._doing:
+            if not wizard.busy:
+                wizard.patiently(self._doing, lambda: self._attempt(values), self.answer, self.form.refuse)
+            return
         try:
-            answer = self._attempt(self.form.values)
+            answer = self._attempt(values)
         except (JobError, SourceError) as error:
             self.form.refuse(error)
         else:
-            self.dismiss(answer)
+            self.answer(answer)
 
 
 def typed_path(text: str) -> Path:

@@ -7,12 +7,12 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label
 
+from tui.parts.story import Scroller
 from tui.parts.text import plain
 from workflow.errors import FieldError
 
@@ -43,7 +43,8 @@ class Picker(Widget, can_focus=True):
     """One of a few choices, turned with the arrow keys or found by its first letter."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("right,space", "turn(1)", "Change", key_display="←→"),
+        Binding("right", "turn(1)", "Change"),
+        Binding("space", "turn(1)", show=False),
         Binding("left", "turn(-1)", show=False),
         Binding("enter", "app.focus_next", show=False),
     ]
@@ -99,11 +100,13 @@ class Entry(Widget):
 
     def refuse(self, reason: str) -> None:
         """An empty reason brings the hint back."""
+        if not reason and not self._hint.has_class("problem"):
+            return
         self._hint.update(plain(f"✗ {reason}" if reason else self.field.hint))
         self._hint.set_class(bool(reason), "problem")
 
 
-class Form(VerticalScroll, can_focus=False):
+class Form(Scroller):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "app.focus_next", show=False),
         Binding("up", "app.focus_previous", show=False),

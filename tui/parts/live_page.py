@@ -59,7 +59,8 @@ class LivePage(Page):
                 # The page before this one may still be letting go of the device.
                 with device, closing(updates(controls)) as running:
                     for live in running:
-                        self.live = live
+                        if not controls.cancel:
+                            self.live = live
                 if controls.cancel:
                     cancelled()
                 else:

@@ -1,11 +1,11 @@
 """Take a run from a file instead of from the source."""
 
+import asyncio
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from textual.app import ComposeResult
-from textual.message import Message
 from textual.widgets import ProgressBar
 
 from daq.errors import SourceError
@@ -21,15 +21,13 @@ if TYPE_CHECKING:
     from tui.app import Wizard
 
 
-class Reading(Dialog[Job | Exception]):
+_Read = TypeVar("_Read")
+
+
+class Reading(Dialog[_Read | Exception]):
     """Reads on a worker thread, with progress. Escape gives up."""
 
-    class Done(Message):
-        def __init__(self, result: Job | Exception) -> None:
-            super().__init__()
-            self.result = result
-
-    def __init__(self, path: Path, read: Callable[[Callable[[float], None]], Job]) -> None:
+    def __init__(self, path: Path, read: Callable[[Callable[[float], None]], _Read]) -> None:
         super().__init__(f"Reading {path.name}")
         self._read, self._share, self._gone = read, 0.0, False
 
@@ -38,19 +36,16 @@ class Reading(Dialog[Job | Exception]):
 
     def on_mount(self) -> None:
         self.set_interval(0.2, lambda: self.query_one(ProgressBar).update(progress=self._share))
-        self.run_worker(self._work, thread=True)
+        self.run_worker(self._work())
 
     def on_unmount(self) -> None:
         self._gone = True
 
-    def on_reading_done(self, done: Done) -> None:
-        self.dismiss(done.result)
-
-    def _work(self) -> None:
+    async def _work(self) -> None:
         try:
-            self.post_message(self.Done(self._read(self._report)))
+            self.answer(await asyncio.to_thread(self._read, self._report))
         except (JobError, SourceError) as error:
-            self.post_message(self.Done(error))
+            self.answer(error)
 
     def _report(self, share: float) -> None:
         if self._gone:

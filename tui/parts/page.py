@@ -1,5 +1,6 @@
 """The frame of every screen of a job: where in the job we are, what to do now, and the keys."""
 
+import time
 from typing import TYPE_CHECKING, ClassVar, cast
 
 from textual.app import ComposeResult
@@ -7,9 +8,11 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.screen import Screen
-from textual.widgets import Footer, Label
+from textual.widgets import Label
 
 from tui.parts.dialogs import Dialog
+from tui.parts.keys import Keys
+from tui.parts.story import Scroller, Story
 from tui.parts.text import Words, plain
 
 if TYPE_CHECKING:
@@ -18,6 +21,9 @@ if TYPE_CHECKING:
 
 TRAIL = ("Set-up", "Baseline", "Trials", "Correct", "Check", "Finish")
 STAGES = {"baseline": "Baseline", "index": "Baseline", "trial": "Trials", "stage": "Trials", "check": "Check"}
+
+# An Enter this soon after a page has come up was meant for the page before it.
+READING_TIME_S = 0.3
 
 _KEYS = (
     "F2 lists the runs, to repeat one, leave one out or correct its record. F3 opens the set-up. "
@@ -32,16 +38,20 @@ class Page(Screen[None]):
         Binding("f1", "help", "Help"),
         Binding("f2", "runs", "Runs"),
         Binding("f3", "set_up", "Set-up"),
-        Binding("f4", "sweep", "Bode", show=False),
+        Binding("f4", "sweep", "Run-up"),
+        Binding("p", "plot", "Plot"),
         Binding("pagedown", "read_on(1)", show=False, priority=True),
         Binding("pageup", "read_on(-1)", show=False, priority=True),
     ]
     CHANGING: ClassVar[frozenset[str]] = frozenset()
     """This page's actions that change the job, and so are not offered in a replay."""
+    MUST_BE_READ = False
+    """Whether a doubled or held Enter must not pass this page unseen."""
 
     def __init__(self, job: "Job", stage: str, task: str) -> None:
         super().__init__()
         self.job, self._stage, self._task_text = job, stage, task
+        self._unsettled_at = time.monotonic()
 
     @property
     def wizard(self) -> "Wizard":
@@ -56,23 +66,39 @@ class Page(Screen[None]):
         yield Words([self._task_text], id="task")
         with Vertical(id="body"):
             yield from self.body()
-        yield Footer(show_command_palette=False, compact=True)
+        yield Keys()
 
     def body(self) -> ComposeResult:
         raise NotImplementedError
+
+    def too_soon(self) -> bool:
+        """Asked at each Enter."""
+        soon = time.monotonic() - self._unsettled_at < READING_TIME_S
+        if soon:
+            self._unsettled_at = time.monotonic()
+        return soon and self.MUST_BE_READ and not self.wizard.replaying
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("runs", "set_up", "sweep", *self.CHANGING) and (
             self.wizard.replaying or not self.wizard.has_job
         ):
             return False
-        return bool(self.job.runs) if action == "runs" else True
+        if action == "read_on":
+            return bool(self.query(Scroller))
+        if action == "plot":
+            return any(story.crowded for story in self.query(Story))
+        return bool({"runs": self.job.runs, "sweep": self.job.sensors}.get(action, True))
+
+    def refuse(self, error: Exception) -> None:
+        self.app.push_screen(Dialog("That cannot be done", [(str(error), "error")]))
 
     def action_back(self) -> None:
         self.wizard.back()
 
     def action_help(self) -> None:
-        self.app.push_screen(Dialog("Help", [*self.HELP.split("\n"), "", (_KEYS, "muted")]))
+        working = self.wizard.has_job and not self.wizard.replaying
+        keys = _KEYS if working else "Esc goes back a step. Ctrl+Q quits."
+        self.app.push_screen(Dialog("Help", [*self.HELP.split("\n"), "", (keys, "muted")]))
 
     def action_runs(self) -> None:
         self.wizard.open_page("runs")
@@ -83,6 +109,9 @@ class Page(Screen[None]):
     def action_sweep(self) -> None:
         self.wizard.open_page("sweep")
 
+    def action_plot(self) -> None:
+        self.query_one(Story).toggle_picture()
+
     def action_read_on(self, pages: int) -> None:
-        for scroller in self.query("VerticalScroll").exclude("Gauges"):
-            scroller.scroll_relative(y=pages * max(scroller.size.height - 1, 1), animate=False)
+        for scroller in self.query(Scroller):
+            scroller.turn(pages)

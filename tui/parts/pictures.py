@@ -64,10 +64,6 @@ class Rotors(Widget):
     def compose(self) -> ComposeResult:
         yield from self._views.values()
 
-    @property
-    def paged(self) -> bool:
-        return len(self._order) > self._across
-
     def show(self, on: Weights, add: Weights, labels: Mapping[str, str] | None = None) -> None:
         job = self._job
         for plane, view in self._views.items():
@@ -91,16 +87,16 @@ class Rotors(Widget):
         self._order, self._page = sorted(job.planes, key=lambda plane: plane not in add), 0
         self.on_resize()
 
-    def turn_page(self) -> None:
+    def turn_page(self) -> bool:
+        """False once it is back at the first."""
         self._page = self._page + 1 if (self._page + 1) * self._across < len(self._order) else 0
         self.on_resize()
+        return bool(self._page)
 
     def on_resize(self) -> None:
         shown = self._order[self._page * self._across :][: self._across]
         for plane, view in self._views.items():
             view.display = plane in shown
-        if self.is_mounted:
-            self.refresh_bindings()
 
     @property
     def _across(self) -> int:

@@ -10,7 +10,7 @@ from textual.widgets.option_list import Option
 _TONES = {
     "plain": ("", ""),
     "strong": ("", "bold"),
-    "muted": ("", "$foreground 60%"),
+    "muted": ("", "$foreground 70%"),
     "good": ("✓ ", "$text-success"),
     "warning": ("! ", "$text-warning"),
     "error": ("✗ ", "$text-error"),
@@ -36,14 +36,17 @@ class Words(Static):
     """Lines of text, each alone or with a tone, which a sign shows as well as a colour."""
 
     def __init__(self, lines: Iterable[Said] = (), id: str | None = None) -> None:
-        super().__init__(_content(lines), id=id)
+        self._said = _content(lines)
+        super().__init__(self._said, id=id)
 
     def say(self, lines: Iterable[Said]) -> None:
-        self.update(_content(lines))
+        if not (content := _content(lines)).is_same(self._said):
+            self._said = content
+            self.update(content)
 
 
 class Menu(OptionList):
-    """Choices by key. Each is a label, or a label and a remark."""
+    """Choices by key. Each is a label, or a label and a remark, which may have several lines."""
 
     def __init__(
         self, choices: Mapping[str, str | tuple[str, str]] | None = None, id: str | None = None
@@ -55,7 +58,8 @@ class Menu(OptionList):
         self.clear_options()
         for key, choice in choices.items():
             label, remark = (choice, "") if isinstance(choice, str) else choice
-            prompt = plain(label) + plain(f"  {remark}" if remark else "", "dim")
+            remarks = (plain(f"  {line}" if line else "", "dim") for line in remark.split("\n"))
+            prompt = plain(label) + Content("\n").join(remarks)
             self.add_option(Option(prompt, id=key, disabled=key.startswith("-")))
         usable = [key for key in choices if not key.startswith("-")]
         if usable:
@@ -67,16 +71,24 @@ class Menu(OptionList):
         return None if self.highlighted is None else self.get_option_at_index(self.highlighted).id
 
 
+def toned(line: Said) -> tuple[str, str]:
+    if isinstance(line, str):
+        return line, "plain"
+    return line if isinstance(line, tuple) else (line.text, line.tone)
+
+
+def rows_of(lines: Iterable[Said], width: int) -> int:
+    """How many rows these lines wrap to."""
+    return _content(lines).get_height({}, max(width, 1))
+
+
+def columns(choices: Mapping[str, tuple[str, str]]) -> dict[str, str | tuple[str, str]]:
+    """A menu's choices, with their remarks one under the other."""
+    width = max((len(label) for label, _ in choices.values()), default=0)
+    return {key: (label.ljust(width), remark) for key, (label, remark) in choices.items()}
+
+
 def _content(lines: Iterable[Said]) -> Content:
-    parts = []
-    for line in lines:
-        text, tone = (
-            (line, "plain")
-            if isinstance(line, str)
-            else line
-            if isinstance(line, tuple)
-            else (line.text, line.tone)
-        )
-        sign, style = _TONES[tone]
-        parts.append(plain(sign + text, style))
-    return Content("\n").join(parts)
+    return Content("\n").join(
+        plain(_TONES[tone][0] + text, _TONES[tone][1]) for text, tone in map(toned, lines)
+    )

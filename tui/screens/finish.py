@@ -1,23 +1,26 @@
 """The end of a job: before and after, the verdict, and the report."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from textual.app import ComposeResult
-from textual.containers import Horizontal, VerticalScroll
 from textual.widgets import OptionList
 
 from tui.parts.dialogs import Dialog, FormDialog, typed_path
 from tui.parts.form import Field, Place, Row, Submit
 from tui.parts.page import Page
 from tui.parts.pictures import last_run_picture
-from tui.parts.text import Menu, Said, Words
-from workflow import history, procedure, words
+from tui.parts.story import Story
+from tui.parts.text import Menu, Said
+from workflow import history, words
 from workflow.checking import at
 from workflow.errors import JobError
 from workflow.job import Job
 from workflow.places import safe_name, unused
 from workflow.review import outcome_lines
-from workflow.verdict import outcome
+from workflow.solution import Solution
+from workflow.spelling import degrees, uncertain
+from workflow.verdict import Outcome
 
 _CHOICES = {
     "pdf": "Make the PDF report",
@@ -30,51 +33,54 @@ _CHOICES = {
 
 class FinishScreen(Page):
     AUTO_FOCUS = "Menu"
+    MUST_BE_READ = True
     HELP = (
         "Make every weight permanent, and look for tools left in the casing, before the machine goes back to work.\n"
         '"Marginal" means that the limit lies within the error bar. Esc goes back, to trim again.'
     )
 
-    def __init__(self, job: Job) -> None:
-        self._solution = procedure.solved(job)
-        self._outcome = outcome(self._solution) if self._solution else None
-        verdict = f" Verdict: {self._outcome.verdict}." if self._outcome and self._outcome.verdict else ""
-        super().__init__(job, "Finish", f"The job took {history.starts(job)} starts.{verdict}")
+    def __init__(self, job: Job, solution: Solution | None, outcome: Outcome | None) -> None:
+        self._solution, self._outcome = solution, outcome
+        count = history.starts(job)
+        starts = f"{count} start{'s' * (count != 1)}"
+        task = f"The job took {starts}." if job.progress.finished else f"The job stops here, after {starts}."
+        verdict = f" Verdict: {outcome.verdict}." if outcome and outcome.verdict else ""
+        super().__init__(job, "Finish", task + verdict)
 
     def body(self) -> ComposeResult:
         job, navigator = self.job, self.wizard.navigator
-        lines: list[Said] = (
-            [*outcome_lines(job, self._outcome)] if self._outcome else ["The job has no correction yet."]
-        )
-        lines.append(f"On the rotor: {words.on_rotor(job, job.last_weights)}.")
-        lines += (
-            [(f"{each.message} [{each.code}]", "warning") for each in self._solution.warnings]
-            if self._solution
-            else []
-        )
-        lines += [
-            (text, "muted") for text in (navigator.kept, f"The job is in {navigator.store.folder}.") if text
+        places = (navigator.kept, f"The job is in {navigator.store.folder}.")
+        lines: list[Said] = [
+            *self._result(),
+            f"On the rotor: {words.on_rotor(job, job.last_weights)}.",
+            *((text, "muted") for text in places if text),
         ]
-        with Horizontal():
-            yield VerticalScroll(Words(lines), id="story", can_focus=False)
-            if job.runs:
-                yield last_run_picture(job)
-        absent = (
-            {"notes", "keep"}
-            if navigator.replaying
-            else {"keep"}
-            if navigator.kept or not self._solution
-            else set()
-        )
-        yield Menu({key: label for key, label in _CHOICES.items() if key not in absent})
+        yield Story(lines, last_run_picture(job) if job.runs else None)
+        offered = {
+            "notes": not navigator.replaying,
+            "keep": bool(self._solution) and not (navigator.replaying or navigator.kept),
+        }
+        yield Menu({key: label for key, label in _CHOICES.items() if offered.get(key, True)})
+
+    def _result(self) -> Iterator[Said]:
+        job, solution = self.job, self._solution
+        if not solution or not self._outcome:
+            yield "The job has no correction yet."
+            return
+        yield from ((f"{each.message} [{each.code}]", "warning") for each in solution.warnings)
+        if history.stage(job, len(job.runs)) != "check" and not solution.unsettled:
+            yield f"No run has checked this correction. It is for the rotor as found, {words.counting(job)}:"
+            for each in solution.corrections:
+                mass = f"{uncertain(each.total.mass, each.u95)} {job.conventions.mass}"
+                yield f"{each.plane}: {mass} at {degrees(each.total.angle_deg)}", "strong"
+        yield from outcome_lines(job, self._outcome)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         match event.option.id:
             case "pdf" | "csv":
                 self._export(f".{event.option.id}")
             case "keep":
-                self.wizard.navigator.keep(self.job)
-                self.wizard.navigator.show()
+                self.wizard.navigator.keep()
             case "notes":
                 self.wizard.open_page("notes")
             case _:
@@ -104,4 +110,4 @@ class FinishScreen(Page):
             Field(("path",), "File", name, "In the job's folder, or a whole path"),
             Submit("Write it"),
         ]
-        self.app.push_screen(FormDialog(_CHOICES[suffix[1:]], [], rows, write), written)
+        self.app.push_screen(FormDialog(_CHOICES[suffix[1:]], [], rows, write, doing="Writing"), written)

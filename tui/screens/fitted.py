@@ -31,7 +31,7 @@ class FittedDialog(FormDialog[Fitted]):
                     ("add", plane),
                     f"{plane}: added",
                     _typed(add or {}, plane),
-                    "25@90; 10@#3; -5@40 for metal removed",
+                    "25@90; 10@#3 (hole 3)",
                 )
             )
             if pieces := fitting.removable.get(plane):
@@ -42,7 +42,7 @@ class FittedDialog(FormDialog[Fitted]):
                 )
         rows.append(Submit("Use these"))
         if add is not None:
-            hint = "The masses above are worked out again"
+            hint = "Another radius, for the masses above"
             rows += [
                 Field(("radius", plane), f"{plane}: at radius", "", hint)
                 for plane in job.planes
@@ -50,11 +50,16 @@ class FittedDialog(FormDialog[Fitted]):
             ]
         super().__init__(
             "What is really fitted?",
-            [(f"Mass in {job.conventions.mass} @ angle {words.counting(job)}.", "muted")],
+            [
+                (
+                    f"Mass in {job.conventions.mass} @ angle {words.counting(job)}; -5@40 is metal removed.",
+                    "muted",
+                )
+            ],
             rows,
             self._read,
         )
-        self._basis: tuple[frozenset[str], dict[str, float]] = (off, {})
+        self._radii_used: dict[str, float] = {}
 
     def body(self) -> ComposeResult:
         yield from super().body()
@@ -73,8 +78,8 @@ class FittedDialog(FormDialog[Fitted]):
 
     def _follow_radii(self) -> None:
         off, radii = self._off(self.form.values), self._radii(self.form.values)
-        if radii != self._basis[1]:
-            self._basis = off, radii
+        if radii != self._radii_used:
+            self._radii_used = radii
             add = self._fitting.plan(off, self._way, radii).add
             for plane in self._fitting.job.planes:
                 self.form.entry(("add", plane)).control.value = _typed(add, plane)

@@ -1,16 +1,19 @@
 """At the stopped rotor: what comes off, and what goes where."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
 from textual.widgets import Label
 
 from tui.parts.dialogs import Dialog, Question
 from tui.parts.page import STAGES, Page
 from tui.parts.pictures import Rotors
-from tui.parts.text import Said, Words
+from tui.parts.story import Scroller
+from tui.parts.text import Said, Words, rows_of, toned
 from tui.screens.fitted import Fitted, FittedDialog
 from workflow import briefing, practice, procedure, words
 from workflow.errors import JobError
@@ -18,53 +21,75 @@ from workflow.fitting import WAYS, Fitting, Plan, Way, forces
 
 _TITLES = {"trial": "Trial weight", "check": "Correction", "stage": "Part correction"}
 
+_LEAST_ROTOR_ROWS = 10
+_NO_ROTATION = "The rotation is not stated (F3): look from the end where it turns clockwise."
+
+
+@dataclass(frozen=True)
+class Planned:
+    plan: Plan
+    refusal: str = ""
+
+
+def planned(fitting: Fitting, off: frozenset[str], way: Way) -> Planned:
+    try:
+        return Planned(fitting.plan(off, way))
+    except JobError as error:
+        return Planned(Plan({}), f"{error} Press W for another way.")
+
 
 class FittingScreen(Page):
+    MUST_BE_READ = True
     HELP = (
         "Do what the text says, then press Enter. Check that the rotation arrow matches the rotor as you see it.\n"
         "If you fitted something else, or want to see what another weight or radius would do, press E: the record "
         "must hold what is really on the rotor.\n"
         "K switches between taking the earlier weights off and leaving them on. W chooses the way: one weight, a "
-        "split, the box or drilling. D gives the details."
+        "split, the box or drilling. D gives the details, and P the drawings at full size."
     )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "confirm", "Done"),
         Binding("e", "edit", "Edit"),
         Binding("k", "keep", "On/off"),
         Binding("w", "way", "Way"),
+        Binding("p", "planes", "Plot"),
         Binding("d", "details", "Details"),
-        Binding("p", "planes", "Planes"),
     ]
     CHANGING = frozenset({"edit", "keep", "way"})
 
-    def __init__(self, fitting: Fitting, *, stored: bool = False) -> None:
-        purpose = fitting.run.purpose or ""
-        stage = "Correct" if purpose == "check" else STAGES.get(purpose, "Check")
-        title = f"{_TITLES.get(purpose, 'Get ready')} for run {len(fitting.job.runs) + 1}"
-        super().__init__(
-            fitting.job, stage, f"{title}. {'Enter goes on.' if stored else 'Enter when it is done.'}"
+    def __init__(self, fitting: Fitting, first: Planned, *, stored: bool = False) -> None:
+        purpose, solution = fitting.run.purpose or "", fitting.solution
+        self._doubt = (
+            solution.unsettled if solution and fitting.total is not None and purpose == "check" else ""
         )
+        title = f"{_TITLES.get(purpose, 'Get ready')} for run {len(fitting.job.runs) + 1}"
+        task = f"{title}. {'Enter goes on.' if stored else 'Enter when it is done.'}"
+        if self._doubt:
+            task = f"No correction can be trusted yet. {'Enter goes on.' if stored else 'Esc goes back.'}"
+        super().__init__(fitting.job, "Correct" if purpose == "check" else STAGES.get(purpose, "Check"), task)
         self.fitting, self.off, self.way = fitting, fitting.off, fitting.ways[0]
-        self.plan, self._typed, self._refusal = Plan({}), False, ""
+        self.plan, self._refusal, self._typed = first.plan, first.refusal, False
+        self._lines: list[Said] = []
 
     def body(self) -> ComposeResult:
         yield Label(words.LOCK_OUT, classes="caution")
-        yield VerticalScroll(Words(id="text"), Words(id="details"), id="orders", can_focus=False)
+        yield Scroller(Words(id="text"), Words(id="details"), id="orders")
         yield Rotors(self.job)
 
     def on_mount(self) -> None:
-        self._replan()
+        self._show()
+
+    def on_resize(self) -> None:
+        self._share_the_room()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        offered = {
-            "keep": bool(self.fitting.removable),
-            "way": self.fitting.total is not None,
-            "planes": any(rotors.paged for rotors in self.query(Rotors)),
-        }
+        offered = {"keep": bool(self.fitting.removable), "way": self.fitting.total is not None}
         return offered.get(action, True) and super().check_action(action, parameters)
 
     def action_planes(self) -> None:
-        self.query_one(Rotors).turn_page()
+        """The drawings alone, a page at a time, and then the words again."""
+        if not self.has_class("-drawings") or not self.query_one(Rotors).turn_page():
+            self.toggle_class("-drawings")
 
     def action_details(self) -> None:
         self.app.push_screen(Dialog("Details", briefing.details(self.fitting)))
@@ -100,24 +125,15 @@ class FittingScreen(Page):
             if answer == "go":
                 self.wizard.go(procedure.with_next(self.job, self.fitting.confirm(self.off, self.plan.add)))
 
+        orders = self.query_one("#orders", Scroller)
         if self.wizard.replaying:
             go()
+        elif self.has_class("-wordy") and not self.has_class("-drawings") and orders.more:
+            orders.turn(1)  # no order is confirmed unseen
         elif self._refusal or not self._known:
             self.action_edit()
-        elif risks := [
-            f"The weight in {each.plane} {each.text}."
-            for each in forces(self.job, self.plan.add)
-            if each.dangerous
-        ]:
-            lines: list[Said] = [
-                *((risk, "warning") for risk in risks),
-                "In the wrong place, or if it flies off, it can wreck the machine or kill.",
-            ]
-            choices = {
-                "stop": "No, let me check",
-                "go": "Yes: the mass, its place and its fastening are right",
-            }
-            self.app.push_screen(Question("This weight is dangerous. Run with it?", lines, choices), go)
+        elif question := self._second_thoughts():
+            self.app.push_screen(question, go)
         else:
             go()
 
@@ -125,29 +141,66 @@ class FittingScreen(Page):
     def _known(self) -> bool:
         return self.fitting.mass_known or self._typed
 
+    def _second_thoughts(self) -> Question | None:
+        lines: list[Said] = [
+            (f"The weight in {each.plane} {each.text}.", "warning")
+            for each in forces(self.job, self.plan.add)
+            if each.dangerous
+        ]
+        heading, yes = (
+            "This weight is dangerous. Run with it?",
+            "Yes: the mass, its place and its fastening are right",
+        )
+        if lines:
+            lines.append("In the wrong place, or if it flies off, it can wreck the machine or kill.")
+        elif self._guessing:
+            heading, yes = "Run with these weights all the same?", "Yes: they are fitted"
+        if self._guessing:
+            lines.append((f"They may make the machine worse, as {self._doubt}.", "warning"))
+        return Question(heading, lines, {"stop": "No, let me check", "go": yes}) if lines else None
+
+    @property
+    def _guessing(self) -> bool:
+        return bool(self._doubt) and not self._typed
+
     def _replan(self) -> None:
-        if not self._typed or self.fitting.total is not None:
-            way: Way = self.way
-            try:
-                self.plan, self._refusal = self.fitting.plan(self.off, way), ""
-            except JobError as error:
-                self.plan, self._refusal = Plan({}), f"{error} Press W for another way."
-            self._typed = False
-        self._show()
+        def replanned(found: Planned) -> None:
+            self.plan, self._refusal, self._typed = found.plan, found.refusal, False
+            self._show()
+
+        if self._typed and self.fitting.total is None:
+            self._show()
+        else:
+            work = partial(planned, self.fitting, self.off, self.way)
+            self.wizard.patiently("Choosing the weights", work, replanned, self.refuse)
 
     def _show(self) -> None:
         orders = list(briefing.orders(self.fitting, self.off, self.plan, mass_known=self._known))
-        lines: list[Said] = [*orders]
         said = {each.text for each in orders}
-        if self._refusal:
-            lines = [(self._refusal, "error")]
-        if self.fitting.run.purpose == "check" and (
-            slip := practice.MISTAKES.get(self.job.practice.mistake or "")
-        ):
-            lines.append((f"Practice: this time the simulated hands will {slip}.", "muted"))
-        self.query_one("#text", Words).say(lines)
+        self._lines = [(self._refusal, "error")] if self._refusal else [*self._worded(orders)]
+        self.query_one("#text", Words).say(self._lines)
         self.query_one("#details", Words).say(
             each for each in briefing.details(self.fitting) if each.text not in said
         )
-        labels = None if self._known else dict.fromkeys(self.plan.add, "trial")
+        label = "?" if self._guessing else None if self._known else "trial"
+        labels = dict.fromkeys(self.plan.add, label) if label else None
         self.query_one(Rotors).show(self.fitting.staying(self.off), self.plan.add, labels)
+        self._share_the_room()
+
+    def _worded(self, orders: Sequence[Said]) -> Iterator[Said]:
+        lines = list(map(toned, orders))
+        yield from (line for line in lines if line[1] == "warning")
+        if self._guessing:
+            yield "If the doubt were ignored, the weights would be these:"
+        yield from ((text, "muted" if self._guessing else tone) for text, tone in lines if tone != "warning")
+        if not self.job.machine.rotation:
+            yield _NO_ROTATION, "warning"
+        slip = practice.MISTAKES.get(self.job.practice.mistake or "")
+        if slip and self.fitting.run.purpose == "check" and not self.wizard.replaying:
+            yield f"Practice: this time the simulated hands will {slip}.", "muted"
+
+    def _share_the_room(self) -> None:
+        """The orders are never cut short for the drawings, which P then shows."""
+        width, height = self.app.size
+        frame = 7 if self.app.has_class("-large") else 4
+        self.set_class(rows_of(self._lines, width - 2) > height - frame - _LEAST_ROTOR_ROWS, "-wordy")

@@ -1,6 +1,8 @@
 """Home: a new job, a recent one, or practice. It imports next to nothing until a choice is made."""
 
+import importlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, cast
 
@@ -8,24 +10,25 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
-from textual.widgets import Footer, Label, OptionList
+from textual.widgets import Label, OptionList
 
-from tui.parts.text import Menu, Words
+from tui.parts.keys import Keys
+from tui.parts.text import Menu, Words, columns
 from workflow import memory
 from workflow.errors import JobError
 
 if TYPE_CHECKING:
     from tui.app import Wizard
-    from tui.navigation import Navigator
+    from tui.navigation import Navigator, Progress
 
-_CHOICES: dict[str, str | tuple[str, str]] = {
-    "new": ("New job       ", "Balance a machine, run by run"),
-    "library": ("Known machine ", "One shot from stored coefficients; history"),
-    "open": ("Open a job    ", "Go on where it stopped"),
-    "replay": ("Replay a job  ", "Step through it, with no hardware"),
-    "demo": ("Demo          ", "Balance a simulated fan"),
-    "practice": ("Practice      ", "Other simulated machines, and mistakes to try"),
-    "masses": ("Known masses  ", "Balance a design from its drawing"),
+_CHOICES = {
+    "new": ("New job", "Balance a machine, run by run"),
+    "library": ("Known machine", "One shot from stored coefficients; history"),
+    "open": ("Open a job", "Go on where it stopped"),
+    "replay": ("Replay a job", "Step through it, with no hardware"),
+    "demo": ("Demo", "Balance a simulated fan"),
+    "practice": ("Practice", "Other simulated machines, and mistakes to try"),
+    "masses": ("Known masses", "Balance a design from its drawing"),
 }
 
 
@@ -44,19 +47,25 @@ class HomeScreen(Screen[None]):
                 ["", ("What would you like to do?", "strong"), ("Choose with ↑ ↓ and Enter.", "muted")]
             )
             yield Menu(self._choices())
-        yield Footer(show_command_palette=False, compact=True)
+        yield Keys()
 
     def on_screen_resume(self) -> None:
         menu = self.query_one(Menu)
         menu.offer(self._choices(), menu.key)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        key = str(event.option.id)
+        if self.app.screen is self and not self.wizard.busy:
+            load = partial(importlib.import_module, "tui.navigation")
+            self.wizard.patiently("Starting", load, lambda _: self._open(key), self._refuse)
+
+    def _open(self, key: str) -> None:
         from tui import navigation
         from tui.screens.library import LibraryScreen
         from tui.setup.machine import MachineScreen
         from workflow.setting_up import blank_job
 
-        match key := str(event.option.id):
+        match key:
             case "new":
                 self.wizard.show(MachineScreen(blank_job()))
             case "library":
@@ -72,19 +81,19 @@ class HomeScreen(Screen[None]):
 
                 self.app.push_screen(MassesScreen())
             case _:
-                self._begin(lambda: navigation.resuming(Path(key.removeprefix("job:"))))
+                self._read(navigation.resuming, Path(key.removeprefix("job:")))
 
     def _choices(self) -> dict[str, str | tuple[str, str]]:
         recent = {f"job:{path}": (title, path.parent.name) for title, path in memory.recent_jobs()}
-        return _CHOICES | ({"-": "", "-recent": "Recent jobs", **recent} if recent else {})
+        return columns(_CHOICES) | ({"-": "", "-recent": "Recent jobs", **recent} if recent else {})
 
-    def _browse(self, opener: "Callable[[Path], Navigator]") -> None:
+    def _browse(self, opener: "Callable[[Path, Progress], Navigator]") -> None:
         from tui.parts.browser import Browser
         from workflow.places import jobs_folder
 
         start = jobs_folder() if jobs_folder().is_dir() else Path.cwd()
         browser = Browser("Choose the job's TOML file", start, (".toml",))
-        self.app.push_screen(browser, lambda path: self._begin(lambda: opener(path)) if path else None)
+        self.app.push_screen(browser, lambda path: self._read(opener, path) if path else None)
 
     def _practise(self) -> None:
         from tui import navigation
@@ -102,10 +111,19 @@ class HomeScreen(Screen[None]):
         self.app.push_screen(Question("Practice", [], choices), chosen)
 
     def _begin(self, make: "Callable[[], Navigator]") -> None:
-        from daq.errors import SourceError
+        self.wizard.patiently("Setting the machine up", make, self.wizard.begin, self._refuse)
+
+    def _read(self, opener: "Callable[[Path, Progress], Navigator]", path: Path) -> None:
+        self.wizard.patiently(
+            "Opening the job", lambda: opener(path, self._report), self.wizard.begin, self._refuse
+        )
+
+    def _report(self, share: float) -> None:
+        if self.wizard.quitting:
+            raise JobError("Reading was given up.")
+        self.app.call_later(self.wizard.say_doing, f"Reading the recordings: {share:.0%}")
+
+    def _refuse(self, error: Exception) -> None:
         from tui.parts.dialogs import Dialog
 
-        try:
-            self.wizard.begin(make())
-        except (JobError, SourceError) as error:
-            self.app.push_screen(Dialog("That job cannot be opened", [(str(error), "error")]))
+        self.app.push_screen(Dialog("That job cannot be opened", [(str(error), "error")]))

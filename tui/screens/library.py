@@ -4,12 +4,12 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
 
 from tui import navigation
 from tui.parts.dialogs import Dialog, FormDialog
 from tui.parts.form import Field, Place, Submit
 from tui.parts.page import Page
+from tui.parts.story import Scroller
 from tui.parts.text import Menu, Said, Words
 from workflow import library
 from workflow.errors import FieldError, JobError
@@ -32,9 +32,7 @@ class LibraryScreen(Page):
 
     def body(self) -> ComposeResult:
         yield Menu({str(number): each.name for number, each in enumerate(self._entries)}, id="machines")
-        yield VerticalScroll(
-            Words([(each, "error") for each in self._problems], id="history"), can_focus=False
-        )
+        yield Scroller(Words([(each, "error") for each in self._problems], id="history"))
 
     def on_option_list_option_highlighted(self) -> None:
         if not (machine := self._chosen()):
@@ -43,6 +41,9 @@ class LibraryScreen(Page):
         if not machine.setup.coefficients:
             lines.append(("No coefficients are stored, so the job will need trial runs.", "warning"))
         self.query_one("#history", Words).say([*lines, *((each, "error") for each in self._problems)])
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return bool(self._entries) if action == "twin" else super().check_action(action, parameters)
 
     def on_option_list_option_selected(self) -> None:
         self._start(None)
@@ -65,7 +66,7 @@ class LibraryScreen(Page):
         return None if key is None else self._entries[int(key)]
 
     def _start(self, twin: str | None) -> None:
-        if machine := self._chosen():
+        if (machine := self._chosen()) and not self.wizard.has_job:
             try:
                 self.wizard.begin(navigation.starting(library.new_job(machine, twin)))
             except JobError as error:

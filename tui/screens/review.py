@@ -5,19 +5,21 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, VerticalScroll
 from textual.widgets import OptionList
 
 from tui.parts.page import STAGES, Page
 from tui.parts.pictures import last_run_picture
-from tui.parts.text import Menu, Said, Words
+from tui.parts.story import Story
+from tui.parts.text import Menu, Said
 from workflow import history, words
+from workflow.ahead import coming
 from workflow.job import Job
-from workflow.review import findings
+from workflow.review import Findings
 
 
 class ReviewScreen(Page):
     AUTO_FOCUS = "Menu"
+    MUST_BE_READ = True
     HELP = (
         "The first choice is the advised one: Enter takes it, and a number takes any. PgDn shows more of the text.\n"
         "The polar plot has this run in bold, beside the first run at the same condition.\n"
@@ -25,8 +27,8 @@ class ReviewScreen(Page):
     )
     BINDINGS: ClassVar[list[BindingType]] = [Binding("f4", "sweep", "Coast-down")]
 
-    def __init__(self, job: Job) -> None:
-        self.findings = findings(job)
+    def __init__(self, job: Job, findings: Findings, labels: list[str]) -> None:
+        self.findings, self._labels = findings, labels
         rpm = job.runs[-1].rpm
         stage = STAGES.get(history.stage(job, len(job.runs)), "Check")
         super().__init__(
@@ -38,17 +40,28 @@ class ReviewScreen(Page):
         read: list[Said] = [
             (f"{name}: {words.run_reading(job, run, name, unit=True)}", "strong") for name in run.readings
         ]
-        with Horizontal():
-            yield VerticalScroll(Words([*read, *self.findings.lines]), id="story", can_focus=False)
-            yield last_run_picture(job)
-        if self.wizard.replaying:
-            yield Menu({"0": "Next"})
-        else:
-            yield Menu({str(n): f"{n + 1}  {choice.label}" for n, choice in enumerate(self.findings.choices)})
+        yield Story([*read, *self.findings.lines], last_run_picture(job))
+        numbered = len(self._labels) > 1
+        yield Menu({str(n): f"{n + 1}  " * numbered + label for n, label in enumerate(self._labels)})
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.wizard.go(self.findings.choices[event.option_index].job)
+        self._take(event.option_index)
 
     def on_key(self, event: events.Key) -> None:
-        if event.key in map(str, range(1, self.query_one(Menu).option_count + 1)):
-            self.wizard.go(self.findings.choices[int(event.key) - 1].job)
+        if event.key in map(str, range(1, len(self._labels) + 1)):
+            self._take(int(event.key) - 1)
+
+    def _take(self, index: int) -> None:
+        wizard, choice = self.wizard, self.findings.choices[index]
+        if wizard.replaying:
+            wizard.go(self.job)
+        elif not wizard.busy:
+            wizard.patiently("Working it out", lambda: choice.job, wizard.go, self.refuse)
+
+
+def labels(findings: Findings) -> list[str]:
+    """A bare "Go on" is told where it leads."""
+    return [
+        f"Go on {coming(each.job)}".strip() if each.label == "Go on" else each.label
+        for each in findings.choices
+    ]

@@ -41,6 +41,11 @@ class _RunPage(LivePage):
     def on_resize(self) -> None:
         self._want_traces()
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "scope":
+            return not self.app.has_class("-large") and not self.has_class("-typed")
+        return super().check_action(action, parameters)
+
     def action_scope(self) -> None:
         self.toggle_class("-scope")
         self._want_traces()
@@ -56,11 +61,12 @@ class _RunPage(LivePage):
 
     def _want_traces(self) -> None:
         shown = self.has_class("-scope") or self.app.has_class("-large")
-        self.controls.traces = self.sensor if shown else None
+        self.controls.traces = self.sensor if shown and not self.has_class("-typed") else None
         self.refresh_bindings()
 
 
 class RunScreen(_RunPage):
+    MUST_BE_READ = True
     HELP = (
         "heavyspot waits for a steady speed, records, and stops by itself when the reading is good enough.\n"
         "Enter stops the wait, or takes the reading as it is. H holds: it then averages until you press Enter.\n"
@@ -75,6 +81,7 @@ class RunScreen(_RunPage):
     ]
 
     def __init__(self, job: Job, planned: Next) -> None:
+        self._stopped = False
         rpm = job.planned_rpm(planned.condition)
         super().__init__(
             job,
@@ -100,9 +107,14 @@ class RunScreen(_RunPage):
         self.app.push_screen(Question("There is a recording of this run", lines, choices), answered)
 
     def draw(self, live: Live) -> None:
-        lines: list[Said] = [f"{live.message}{' Holding: Enter takes the reading.' * self.controls.hold}"]
-        if live.run and live.stage == "averaging":
-            lines += [(each.message, "warning") for each in live.run.warnings[:1]]
+        message = live.message + " Holding: Enter takes the reading." * self.controls.hold
+        lines: list[Said] = [(message, "warning" if live.amiss else "plain")]
+        if live.stage == "waiting":
+            on = words.on_rotor(self.job, self.job.weights(self.planned.weights))
+            lines.append((f"On the rotor: {on}.", "muted"))
+        elif live.run:
+            lines += [(each.message, "warning") for each in live.run.warnings]
+        lines += [(note, "warning") for note in live.notes]
         self.draw_run(live.rpm, live.run, lines, live.progress)
         self.draw_traces(live.traces, live.rpm)
 
@@ -115,6 +127,9 @@ class RunScreen(_RunPage):
             self._failed(str(ended.error))
 
     def action_now(self) -> None:
+        if self._stopped:
+            self._record()
+            return
         self.controls.now = bool(self.live and (self.live.rpm or not self.job.acquisition.tach))
 
     def action_hold(self) -> None:
@@ -139,7 +154,7 @@ class RunScreen(_RunPage):
             if wizard.is_running and not wizard.quitting:
                 path.unlink(missing_ok=True)
 
-        self.live = None
+        self.live, self._stopped = None, False
         self.draw_run(None, None, [(f"Opening {self.job.acquisition.source}…", "muted")], 0)
         self.start(
             lambda controls: capture.record_run(self.job, self.planned, path, controls),
@@ -154,8 +169,8 @@ class RunScreen(_RunPage):
             elif answer:
                 self.wizard.open_page(answer)
 
-        self.live = None
-        self.draw_run(None, None, [(reason, "error")], 0)
+        self.live, self._stopped = None, True
+        self.draw_run(None, None, [(reason, "error"), "Enter tries again."], 0)
         choices = {
             "again": "Reconnect and repeat this run",
             "signals": "Check the signals",
@@ -179,7 +194,9 @@ class StoredRunScreen(_RunPage):
 
     def on_mount(self) -> None:
         run = self.job.runs[-1]
-        self.draw_run(run.rpm, run, [f"From {run.recording}." if run.recording else "Typed in."], 1.0)
+        self.set_class(not run.recording, "-typed")
+        lines: list[Said] = [(each.message, "warning") for each in run.warnings]
+        self.draw_run(run.rpm, run, [f"From {run.recording}." if run.recording else "Typed in.", *lines], 1.0)
         self._read_traces()
 
     def draw(self, live: Live) -> None:

@@ -24,7 +24,7 @@ class RunsScreen(Page):
     )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "repeat", "Repeat"),
-        Binding("x", "leave_out", "Leave out/in"),
+        Binding("x", "leave_out", "Out/in"),
         Binding("e", "edit", "Edit"),
     ]
 
@@ -48,10 +48,10 @@ class RunsScreen(Page):
                 "LEFT OUT" * run.skip,
                 *(each.code for each in run.warnings),
             ]
-            choices[str(number)] = ", ".join(filter(None, [words.run_title(number, planned), *facts]))
-            choices[f"-w{number}"] = f"    {words.on_rotor(job, job.weights(run.weights))}"
-            choices[f"-r{number}"] = "    " + "; ".join(
-                f"{name} {words.run_reading(job, run, name)}" for name in run.readings
+            readings = "; ".join(f"{name} {words.run_reading(job, run, name)}" for name in run.readings)
+            choices[str(number)] = (
+                ", ".join(filter(None, [words.run_title(number, planned), *facts])),
+                "\n".join(["", words.on_rotor(job, job.weights(run.weights)), readings]),
             )
         menu = Menu()
         menu.offer(choices, str(self.wizard.navigator.run_in_view or len(job.runs)))

@@ -4,10 +4,11 @@ from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container, VerticalScroll
+from textual.containers import Container
 
 from tui.parts.dialogs import Question
 from tui.parts.live_page import LivePage
+from tui.parts.story import Scroller
 from tui.parts.text import Said, Words
 from tui.widgets.scope import ScopeView
 from tui.widgets.spectrum import SpectrumView
@@ -19,6 +20,7 @@ from workflow.spelling import figures
 
 
 class SignalsScreen(LivePage):
+    MUST_BE_READ = True
     HELP = (
         "Each input should show ✓ with the machine running. Leave it running afterwards: the baseline follows.\n"
         "The scope shows the raw signal, its 1X and the tach. The phase is 360° × t1 / T."
@@ -34,7 +36,7 @@ class SignalsScreen(LivePage):
         )
 
     def body(self) -> ComposeResult:
-        yield VerticalScroll(Words(id="states"), id="health", can_focus=False)
+        yield Scroller(Words(id="states"), id="health")
         yield Container(ScopeView(), SpectrumView(), id="traces")
 
     def on_mount(self) -> None:
@@ -48,14 +50,14 @@ class SignalsScreen(LivePage):
 
     def draw(self, live: Live) -> None:
         lines: list[Said] = []
-        for name, health in live.health.items():
+        for name, health in sorted(live.health.items(), key=lambda each: each[1].ok):
             facts = [f"{health.rpm:.0f} rpm"] if health.rpm else []
             if live.run and name in live.run.readings:
                 facts.append(f"1X {words.run_reading(self.job, live.run, name, unit=True)}")
             if health.gap_volts is not None:
                 facts.append(f"gap {figures(health.gap_volts)} V")
             if health.range_used is not None and name in self.job.sensors:
-                facts.append(f"{100 * health.range_used:.0f} % of range")
+                facts.append(f"{figures(100 * health.range_used, 2)} % of range")
             tone = "good" if health.ok else "muted" if health.state == "waiting" else "error"
             lines.append((f"{name}: {', '.join(facts) if health.ok and facts else health.message}", tone))
         self.query_one("#states", Words).say([*lines, *((note, "muted") for note in live.notes)])

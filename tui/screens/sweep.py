@@ -1,16 +1,15 @@
 """Run-up and coast-down: 1X against speed, the criticals, and the slow-roll runout."""
 
 from pathlib import Path
-from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widgets import OptionList
 
 from daq.files import SUFFIXES
 from tui.parts.browser import Browser
 from tui.parts.live_page import LivePage
+from tui.parts.story import Scroller
 from tui.parts.text import Menu, Said, Words
 from tui.widgets.bode import BodePlot, Curve
 from tui.widgets.polar import PolarPlot, Trace
@@ -21,6 +20,8 @@ from workflow.job import Job
 from workflow.live import Live
 from workflow.spelling import listed
 
+_FIRST = "A coast-down costs no start: choose it while the machine runs, then switch off."
+
 
 class SweepScreen(LivePage):
     AUTO_FOCUS = "Menu"
@@ -30,16 +31,17 @@ class SweepScreen(LivePage):
         "reading greatly, so balance at another speed if you can.\n"
         "At a slow roll, a probe reads only the shaft's runout, which can then be taken off every reading."
     )
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("f4", "sweep", show=False)]
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, back: str | None = None) -> None:
+        """`back` names the page to return to, if that is not the job's next step."""
+        self._back = back
         super().__init__(job, "", "Run-up or coast-down: find the critical speeds.")
         self.found: sweep.Sweep | None = None
         self._path = Path()
 
     def body(self) -> ComposeResult:
         yield Horizontal(BodePlot(), PolarPlot())
-        yield Words(id="state")
+        yield Scroller(Words([(_FIRST, "muted")], id="state"), id="found")
         yield Menu(self._ways())
 
     def on_mount(self) -> None:
@@ -87,8 +89,11 @@ class SweepScreen(LivePage):
         keep = {"runout": "Keep it, and take the slow roll off every reading as runout"} if runout else {}
         menu.offer(keep | {"keep": "Keep the criticals" + " only" * bool(runout)} | self._ways())
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "sweep" and super().check_action(action, parameters)
+
     def action_back(self) -> None:
-        self.wizard.navigator.show()
+        self.wizard.navigator.show(self._back)
 
     def _ways(self) -> dict[str, str]:
         live = {"down": "Record a coast-down", "up": "Record a run-up"} if self.job.acquisition.source else {}
@@ -100,6 +105,7 @@ class SweepScreen(LivePage):
         except SaveError as error:
             self.wizard.navigator.rescue(error, lambda: None)
             return
+        self._say([(f"Opening {self.job.acquisition.source}…", "muted")])
         self.query_one(Menu).offer(
             {
                 "stop": "Stop recording: the machine is at speed"
@@ -124,7 +130,7 @@ class SweepScreen(LivePage):
         except SaveError as error:
             self.wizard.navigator.rescue(error, lambda: None)
             return
-        self.wizard.go(sweep.with_sweep(self.job, self.found, recording, runout=runout))
+        self.wizard.go(sweep.with_sweep(self.job, self.found, recording, runout=runout), self._back)
 
     def _plot(self, found: sweep.Sweep) -> None:
         legs = found.curves(self.job)

@@ -50,7 +50,7 @@ class TypedScreen(Page):
         yield Form(
             [
                 *readings,
-                Field(("rpm",), "Speed", "", "rpm, as measured; it is checked against the other runs"),
+                Field(("rpm",), "Speed", "", "In rpm, as measured; optional"),
                 Submit(),
             ]
         )

@@ -6,8 +6,10 @@ from typing import Any
 
 from textual.app import ComposeResult
 
+from tui.parts.dialogs import Question
 from tui.parts.form import Field, Form, Place, Row
 from tui.parts.page import Page
+from workflow import upsets
 from workflow.checking import edit, tables_of
 from workflow.errors import JobError
 from workflow.job import Job
@@ -34,7 +36,7 @@ class SetupPage(Page):
         raise NotImplementedError
 
     def changed(self, values: dict[Place, str]) -> Job:
-        """Raises JobError."""
+        """Called off the screen's thread. Raises JobError."""
         return edit(self.job, {place: self.stored(place, text) for place, text in values.items()})
 
     def saving(self, job: Job) -> None:
@@ -81,10 +83,9 @@ class SetupPage(Page):
             await self.form.rebuild(self.rows(), COUNT)
 
     def on_form_submitted(self) -> None:
-        try:
-            self.saving(self.changed(self.form.values))
-        except JobError as error:
-            self.form.refuse(self.placed(error))
+        values = self.form.values
+        if not self.wizard.busy:
+            self.wizard.patiently("Checking", lambda: self.changed(values), self._confirm, self._refuse)
 
     def placed(self, error: JobError) -> JobError:
         """The error, at the place by which the form knows its field."""
@@ -95,6 +96,30 @@ class SetupPage(Page):
             self.wizard.home()
         else:
             self.wizard.navigator.show(None if self.job.runs else self.PREVIOUS)
+
+    def _confirm(self, job: Job) -> None:
+        def answered(answer: str | None) -> None:
+            try:
+                if answer in ("keep", "drop"):
+                    self.saving(job if answer == "keep" else upsets.without_runs(job))
+            except JobError as error:
+                self._refuse(error)
+
+        if not self.wizard.has_job or not (risks := upsets.of_change(self.wizard.store.job, job)):
+            answered("keep")
+            return
+        choices = {
+            "no": "Do not change it",
+            "keep": "Change it: the runs still hold",
+            "drop": "Change it, leave the runs out, and measure afresh",
+        }
+        lines = [(risk, "warning") for risk in risks]
+        self.app.push_screen(
+            Question("This job has runs, made with the old set-up", lines, choices), answered
+        )
+
+    def _refuse(self, error: Exception) -> None:
+        self.form.refuse(self.placed(error) if isinstance(error, JobError) else error)
 
     def _at(self, place: Place) -> Any:
         found: Any = self._tables

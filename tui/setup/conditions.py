@@ -1,6 +1,7 @@
 """The speeds and loads at which the machine is to run smoothly, or a flexible rotor's criticals."""
 
 from tui.parts.form import Row, Submit
+from tui.screens.sweep import SweepScreen
 from tui.setup.base import YES_NO
 from tui.setup.listed import ListPage
 
@@ -28,7 +29,7 @@ class ConditionsScreen(ListPage):
         count, numbers = self.how_many(label, hint, int(modal), range(int(modal), 9))
         rows: list[Row] = [count]
         if modal:
-            hint = "N + 2 planes: the sets add no net force or couple"
+            hint = "N + 2: no net force or couple"
             rows.append(self.field(("solve", "keep_rigid"), "Keep rigid balance", hint, YES_NO))
         for n in numbers:
             rows += [
@@ -36,12 +37,12 @@ class ConditionsScreen(ListPage):
                 self.name_field(n, f"{'critical' if modal else 'speed'} {n + 1}"),
                 self.key_field(n, "rpm", "Speed", "rpm"),
                 *(
-                    [self.key_field(n, "shape", "Mode shape", "0.4; 1; 1; 0.4, or empty to measure it")]
+                    [self.key_field(n, "shape", "Mode shape", "0.4; 1; 0.4, or empty to measure")]
                     if modal
                     else []
                 ),
                 *(
-                    [self.key_field(n, "rigid", "Balance here", "N + 2: list the working speed last", _AIMS)]
+                    [self.key_field(n, "rigid", "Balance here", "N + 2: working speed goes last", _AIMS)]
                     if modal
                     else []
                 ),
@@ -49,3 +50,6 @@ class ConditionsScreen(ListPage):
                 self.key_field(n, "weight", "Counts for", "1 by default"),
             ]
         return [*rows, Submit()]
+
+    def action_sweep(self) -> None:
+        self.wizard.show(SweepScreen(self.job, back="conditions"))

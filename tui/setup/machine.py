@@ -42,27 +42,32 @@ class MachineScreen(SetupPage):
 
     def rows(self) -> list[Row]:
         fixed = bool(self.job.runs or self.job.coefficients)
-        kept = "Fixed once there are runs. " * fixed
 
         def convention(key: str, label: str, hint: str, choices: dict[str, str]) -> Field:
-            return self.field(("conventions", key), label, kept + hint, choices, locked=fixed)
+            return self.field(
+                ("conventions", key),
+                label,
+                "Fixed once there are runs" if fixed else hint,
+                choices,
+                locked=fixed,
+            )
 
-        usual = {"between-bearings" if self.job.machine.layout == "between-bearings" else "": "between bearings"}
+        usual = {
+            "between-bearings" if self.job.machine.layout == "between-bearings" else "": "between bearings"
+        }
         vibration = {unit: unit for unit in _VIBRATION} | {"": "the recording's own"}
         return [
-            self.field(("name",), "Name", "Cooling fan 2"),
+            self.field(("name",), "Name", "Such as Cooling fan 2"),
             self.field(
                 ("machine", "rotation"),
                 "It turns",
-                "← → to choose, seen from the end that you work at",
+                "← →, as seen from where you work",
                 _ROTATIONS,
             ),
-            self.field(("machine", "rpm"), "Speed", "1480 rpm"),
-            self.field(("machine", "rotor_mass"), "Rotor mass", "150 kg, or 330 lb"),
+            self.field(("machine", "rpm"), "Speed", "In rpm"),
+            self.field(("machine", "rotor_mass"), "Rotor mass", "Such as 150 kg, or 330 lb"),
             self.field(("machine", "layout"), "The rotor is", "This decides the method", usual | _LAYOUTS),
-            self.field(
-                ("machine", "grade"), "Balance grade", "G6.3 for fans and pumps, G2.5 for turbines, or API"
-            ),
+            self.field(("machine", "grade"), "Balance grade", "Fans G6.3, turbines G2.5, or API"),
             self.field(("technician",), "Technician", "For the report"),
             Submit(),
             "Units and conventions",
@@ -78,13 +83,13 @@ class MachineScreen(SetupPage):
             convention(
                 "phase",
                 "Phase is",
-                "For typed readings, as the other instrument has it",
+                "As your other instrument has it",
                 {"": "lag", "lead": "lead"},
             ),
             *(
                 []
                 if self.job.machine.rotation or self.job.planes
-                else [Field(_FOLDER, "Job folder", "", f"By default, in {jobs_folder()}")]
+                else [Field(_FOLDER, "Job folder", "", f"Empty for one in {jobs_folder()}")]
             ),
         ]
 

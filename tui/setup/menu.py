@@ -4,23 +4,23 @@ from textual.app import ComposeResult
 from textual.widgets import OptionList
 
 from tui.parts.page import Page
-from tui.parts.text import Menu
+from tui.parts.text import Menu, columns
 from workflow.job import Job
 
-_PARTS: dict[str, str | tuple[str, str]] = {
-    "machine": ("Machine             ", "speed, mass, rotation, units"),
-    "planes": ("Planes              ", "radius, blades or holes, limits"),
-    "source": ("Source              ", "pick a device"),
-    "sensors": ("Sensors             ", "inputs, sensitivity, runout"),
-    "signals": ("Signal check        ", "live, on every input"),
-    "method": ("Method              ", ""),
-    "conditions": ("Speeds and loads    ", "balance at several; criticals and mode shapes"),
-    "stock": ("Box and drill       ", "the weights at hand, or removing metal"),
-    "options": ("Solving and limits  ", "min-max, repeatability, grade, ISO zones"),
+_PARTS = {
+    "machine": ("Machine", "speed, mass, rotation, units"),
+    "planes": ("Planes", "radius, blades or holes, limits"),
+    "source": ("Source", "pick a device"),
+    "sensors": ("Sensors", "inputs, sensitivity, runout"),
+    "signals": ("Signal check", "live, on every input"),
+    "method": ("Method", "trial runs, no tach, modal and others"),
+    "conditions": ("Speeds and loads", "balance at several; criticals and mode shapes"),
+    "stock": ("Box and drill", "the weights at hand, or removing metal"),
+    "options": ("Solving and limits", "min-max, repeatability, grade, ISO zones"),
     "sweep": ("Run-up or coast-down", "Bode plot, criticals, runout"),
-    "files": ("File options        ", "for recordings that are ambiguous"),
-    "notes": ("Names and notes     ", "for the report"),
-    "home": ("Close this job      ", "it is saved, and opens again at this step"),
+    "files": ("File options", "for recordings that are ambiguous"),
+    "notes": ("Names and notes", "for the report"),
+    "home": ("Close this job", "it is saved, and opens again at this step"),
 }
 
 
@@ -37,7 +37,7 @@ class MenuScreen(Page):
         yield Menu(
             {
                 key: words
-                for key, words in _PARTS.items()
+                for key, words in columns(_PARTS).items()
                 if key not in absent and (ready or key in ("machine", "planes", "notes", "home"))
             }
         )
@@ -47,6 +47,9 @@ class MenuScreen(Page):
             self.wizard.home()
         else:
             self.wizard.open_page(str(event.option.id))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return action != "set_up" and super().check_action(action, parameters)
 
     def action_back(self) -> None:
         self.wizard.navigator.show()

@@ -20,7 +20,7 @@ class MethodScreen(Page):
         task = (
             "Choose the method."
             if self._options
-            else "With no tach, only one plane or a cradle's two can be balanced."
+            else "With no tach, only one plane or a cradle's two can be balanced. Esc goes back."
         )
         super().__init__(job, "Set-up", task)
 

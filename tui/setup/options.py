@@ -25,19 +25,15 @@ class OptionsScreen(SetupPage):
                 "",
                 {"": "all: least squares", "min-max": "the worst: min-max"},
             ),
-            self.field(
-                ("solve", "repeatability"), "Repeatability", "Scatter from run to run; 3 % by default"
-            ),
+            self.field(("solve", "repeatability"), "Repeatability", "Run to run; 3 % by default"),
             self.field(("solve", "leave_out"), "Planes to leave out", "P2; P3"),
-            self.field(("machine", "criticals"), "Critical speeds", "In rpm; a run-up (F4) finds them"),
+            self.field(("machine", "criticals"), "Critical speeds", "In rpm; F4 finds them"),
             self.field(
-                ("acquisition", "method"), "Read the 1X by", "Time lag works as an oscilloscope does", methods
+                ("acquisition", "method"), "Read the 1X by", "Time lag: as on an oscilloscope", methods
             ),
             "Pass or fail",
             self.field(("machine", "grade"), "Balance grade", "G6.3, G2.5 or API"),
-            self.field(
-                ("machine", "mass_centre"), "Centre of mass", "Its place on the shaft; shares the grade"
-            ),
+            self.field(("machine", "mass_centre"), "Centre of mass", "Its place on the shaft"),
             self.field(("machine", "size"), "ISO 20816-3 group", "For the overall vibration", sizes),
             self.field(("machine", "support"), "Its support", "", supports),
             Submit(),
@@ -71,7 +67,7 @@ class FilesScreen(SetupPage):
 
     def rows(self) -> list[Row]:
         return [
-            self.field(("acquisition", "file_rate"), "--rate", "Samples a second, for a file with no time"),
+            self.field(("acquisition", "file_rate"), "--rate", "Samples a second, if no time"),
             self.field(
                 ("acquisition", "decimal"),
                 "--decimal",
@@ -93,7 +89,7 @@ class NotesScreen(SetupPage):
     def rows(self) -> list[Row]:
         return [
             self.field(("name",), "Job"),
-            self.field(("machine", "name"), "Machine", "For the library; the job's name by default"),
+            self.field(("machine", "name"), "Machine", "Its name in the library"),
             self.field(("customer",), "Customer"),
             self.field(("technician",), "Technician"),
             self.field(("date",), "Date"),

@@ -15,7 +15,7 @@ class PlanesScreen(ListPage):
     )
 
     def rows(self) -> list[Row]:
-        count, numbers = self.how_many("Planes", "1 for a disc, 2 for most rotors", 2, range(1, 9))
+        count, numbers = self.how_many("Planes", "1 for a disc, 2 for most rotors", 2, range(1, 17))
         length, mass = self.job.conventions.length, self.job.conventions.mass
         rows: list[Row] = [count]
         for n in numbers:
@@ -23,9 +23,7 @@ class PlanesScreen(ListPage):
                 f"Plane {n + 1}",
                 self.name_field(n, f"P{n + 1}"),
                 self.key_field(n, "radius", "Radius", f"At which weights go, in {length}"),
-                self.key_field(
-                    n, "positions", "Blades or holes", "How many, or their angles; empty if anywhere"
-                ),
+                self.key_field(n, "positions", "Blades or holes", "Count or angles; empty if none"),
             ]
         rows.append(Submit())
         for n in numbers:
@@ -36,6 +34,6 @@ class PlanesScreen(ListPage):
                 self.key_field(n, "max_mass", "Most in the plane", f"In {mass}"),
                 self.key_field(n, "max_per_position", "Most at a position", f"In {mass}"),
                 self.key_field(n, "max_pieces", "Pieces a position", "The most from the box"),
-                self.key_field(n, "limit", "Own limit", "Residual unbalance: 3000 g mm, or 4 oz in"),
+                self.key_field(n, "limit", "Own limit", "Residual: 3000 g mm, or 4 oz in"),
             ]
         return rows

@@ -32,7 +32,7 @@ class SensorsScreen(ListPage):
         wired, device = bool(self.job.acquisition.source), self._device
         inputs = ", ".join(each.name for each in device.inputs) if device and device.inputs else "ai0, ai1, …"
         count, numbers = self.how_many("Sensors", "At least one for each plane", 1, range(1, 17))
-        tach = f"{inputs}; empty if there is no tach" if wired else "In a file; empty to find it"
+        tach = f"{inputs}; empty if none" if wired else "In a file; empty to find it"
         rows: list[Row] = [self.field(("acquisition", "tach"), "Tach input", tach), count]
         for n in numbers:
             rows += [
@@ -43,7 +43,7 @@ class SensorsScreen(ListPage):
                     n,
                     "sensitivity",
                     "Sensitivity",
-                    "100 mV/g, 200 mV/mil" if wired else "For a file in volts",
+                    "Such as 100 mV/g or 200 mV/mil" if wired else "For a file in volts",
                 ),
             ]
             if wired and (not device or device.offers_iepe or not device.inputs):
@@ -51,7 +51,7 @@ class SensorsScreen(ListPage):
         rows += [
             Submit(),
             "More, if you need it",
-            self.field(("acquisition", "source"), "Source", "With any options: lines:COM3?baud=230400"),
+            self.field(("acquisition", "source"), "Source", "Such as lines:COM3?baud=230400"),
             self.field(("acquisition", "rate"), "Samples a second", "Empty for the device's choice"),
             self.field(
                 ("acquisition", "edge"),
@@ -64,12 +64,12 @@ class SensorsScreen(ListPage):
         for n in numbers:
             rows += [
                 f"More for sensor {n + 1}",
-                self.key_field(n, "bearing", "Bearing", "The same name for sensors that share one"),
+                self.key_field(n, "bearing", "Bearing", "Its name, such as DE"),
                 self.key_field(n, "direction", "Direction", "", _DIRECTIONS),
                 self.key_field(n, "angle", "Angle from tach", "In the direction of rotation"),
-                self.key_field(n, "z", "Place on the shaft", "From the same point as the planes"),
-                self.key_field(n, "unit", "Unit in a file", "Where the file does not say: g, mm/s, um"),
-                self.key_field(n, "runout", "Runout", "12@30; a coast-down (F4) measures it"),
+                self.key_field(n, "z", "Place on the shaft", "From the planes' own point"),
+                self.key_field(n, "unit", "Unit in a file", "If it has none: g, mm/s, um"),
+                self.key_field(n, "runout", "Runout", "12@30; F4 measures it"),
                 self.key_field(n, "limit", "1X limit", f"The most allowed, {self.job.unit}"),
                 self.key_field(n, "weight", "Counts for", "1 by default; 0 only watches it"),
             ]

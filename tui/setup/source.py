@@ -97,12 +97,13 @@ class SourceScreen(Page):
             "other": ("Another source".ljust(_SPEC_WIDTH), "type its name"),
         }
         choices |= {
-            f"problem:{each.scheme}": (f"{each.title} cannot be used", "Enter says why")
+            f"problem:{each.scheme}": (each.title.ljust(_SPEC_WIDTH), "cannot be used; Enter says why")
             for each in hardware
             if each.problem
         }
         simulated = (device for each in self.surveys or () if each.scheme == "sim" for device in each.devices)
-        return choices | {device.spec: self._entry(device) for device in simulated}
+        machines = {device.spec: self._entry(device) for device in simulated}
+        return choices | ({"-": "", "-sim": "Simulated machines", **machines} if machines else {})
 
     def _entry(self, device: Device) -> tuple[str, str]:
         return device.spec.ljust(_SPEC_WIDTH), "used last: " * (device.spec == self._last) + device.label

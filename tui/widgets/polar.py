@@ -9,7 +9,17 @@ from numpy.typing import ArrayLike
 
 from tui.widgets.canvas import Canvas, Ink, series_ink
 from tui.widgets.drawing import Drawing
-from tui.widgets.scales import Frame, angle_steps, dial, figure, heading, label_angles, largest, round_up
+from tui.widgets.scales import (
+    Frame,
+    angle_steps,
+    dial,
+    figure,
+    heading,
+    label_angles,
+    largest,
+    round_up,
+    row_under,
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +74,7 @@ class PolarPlot(Drawing):
         rings = _ring_count(full_scale, radius)
         self._draw_grid(canvas, centre, radius, rings)
         scale = f"outer ring {figure(full_scale)} {self._unit}"
-        canvas.centred(canvas.height - 1, scale.strip(), Ink.MUTED)
+        canvas.centred(min(row_under(centre, radius), canvas.height - 1), scale.strip(), Ink.MUTED)
         labels = [*self._draw_vectors(canvas, frame, radius), *self._draw_traces(canvas, frame)]
         for point, text, ink in labels:
             canvas.label(point, text, ink, toward=point - centre)

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 
 from tui.widgets.canvas import Canvas, Ink, cell_of, shortened
 from tui.widgets.drawing import Drawing
-from tui.widgets.scales import angle_steps, dial, heading, label_angles
+from tui.widgets.scales import angle_steps, dial, heading, label_angles, row_under
 
 Rotation = Literal["cw", "ccw"]
 Angles = Literal["against-rotation", "with-rotation"]
@@ -87,11 +87,10 @@ class RotorView(Drawing):
         caption = self._caption(canvas.width - cell_len(title))
         footer = [line for line in (self._key(), title + caption) if line]
         centre, radius = dial(canvas, range(1, canvas.height - (3 if canvas.height >= 20 else 2)))
-        for row, line in enumerate(footer, canvas.height - len(footer)):
+        end = min(row_under(centre, radius) + len(footer), canvas.height)
+        for row, line in enumerate(footer, end - len(footer)):
             canvas.centred(row, line, Ink.MUTED)
-        canvas.text(
-            max(canvas.width - cell_len(title + caption), 0) // 2, canvas.height - 1, title, Ink.STRONG
-        )
+        canvas.text(max(canvas.width - cell_len(title + caption), 0) // 2, end - 1, title, Ink.STRONG)
         canvas.circle(centre, radius, Ink.MUTED)
         canvas.avoid_disc(centre, radius + 1)
         column, row = cell_of(centre - 1j * radius)

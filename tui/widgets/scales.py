@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tui.widgets.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas, Ink, centre_of
+from tui.widgets.canvas import DOTS_ACROSS, DOTS_DOWN, Canvas, Ink, cell_of, centre_of
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -91,6 +91,11 @@ def dial(canvas: Canvas, rows: range, margin: int = 5) -> tuple[complex, float]:
     either_side = (len(rows) - 1) // 2
     radius = min(either_side * DOTS_DOWN + 1, (canvas.width // 2 - margin) * DOTS_ACROSS - 1)
     return centre_of(canvas.width // 2, rows.start + either_side) - 0.01 - 0.01j, max(radius, 3)
+
+
+def row_under(centre: complex, radius: float) -> int:
+    """The first row below a dial and its angles, with one to spare."""
+    return cell_of(centre + 1j * radius)[1] + 3
 
 
 def label_angles(

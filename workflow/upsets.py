@@ -1,0 +1,55 @@
+"""Changes of set-up after which a job's runs may no longer compare with those to come."""
+
+from collections.abc import Iterator
+
+from workflow import procedure
+from workflow.checking import edit
+from workflow.job import Job
+
+_SAME_PLACE = "The runs hold only if every sensor and the tach are the same ones, and have not moved."
+
+
+def of_change(before: Job, after: Job) -> list[str]:
+    """In words. Empty if nothing is at risk."""
+    if not before.counted:
+        return []
+    wiring = list(_wiring(before, after))
+    return [*wiring, *[_SAME_PLACE] * bool(wiring), *_rotor(before, after)]
+
+
+def without_runs(job: Job) -> Job:
+    """They stay in the job, so that it still knows what is on the rotor."""
+    return procedure.with_next(
+        edit(job, {("runs", number - 1, "skip"): True for number, _ in job.counted}), None
+    )
+
+
+def _wiring(before: Job, after: Job) -> Iterator[str]:
+    old, new = before.acquisition, after.acquisition
+    if _device(old.source) != _device(new.source) and new.source:
+        yield f"The source was {old.source or 'another instrument'}. Another may read another phase and size."
+    if old.tach != new.tach and old.source:
+        yield f"The tach was on {old.tach or 'no input'}."
+    for name, sensor in after.sensors.items():
+        if not (was := before.sensors.get(name)):
+            yield f"No run so far has a reading from {name}."
+        elif was.channel and was.channel != sensor.channel:
+            yield f"{name} was on {was.channel}, which is also where a replay of those runs would find it."
+        elif was.direction and was.direction != sensor.direction:
+            yield f"{name} was {was.direction}."
+
+
+def _rotor(before: Job, after: Job) -> Iterator[str]:
+    weighted = {plane for run in before.runs for plane in run.weights} & after.planes.keys()
+    if weighted and before.machine.rotation not in (None, after.machine.rotation):
+        yield "The drawings will count the other way round. Weights fitted by the old ones are then mirrored."
+    for plane in sorted(weighted):
+        if before.radius_mm(plane) not in (None, after.radius_mm(plane)):
+            yield (
+                f"The weights so far in {plane} will count as fitted at the new radius. "
+                "To fit only the next one at another radius, press E at the rotor instead."
+            )
+
+
+def _device(spec: str | None) -> str:
+    return (spec or "").partition("?")[0]
