@@ -33,6 +33,11 @@ def orders(fitting: Fitting, off: Collection[str], plan: Plan, *, mass_known: bo
     if fitting.solution and fitting.total is not None:
         if codes := list(dict.fromkeys(each.code for each in fitting.solution.warnings)):
             yield Line(f"Read the details (D) first: {', '.join(codes)}.", "warning")
+        weighty = [each for each in fitting.solution.corrections if each.total.mass]
+        if weighty and all(each.u95 > each.total.mass for each in weighty):
+            yield Line(
+                "The error bars are larger than the masses, so even the direction is unsure.", "warning"
+            )
         yield Line(f"In all: {'; '.join(_totals(fitting.solution))}.")
     yield from outlook(fitting, off, plan.add)
     if fitting.total is None or not fitting.solution:

@@ -208,7 +208,7 @@ def _wait(
                 wrong = _unreadable(job, planned, window, speed.rpm) or _wrong_speed(job, planned, speed.rpm)
             steady = speed.steady and not wrong
             message = wrong or (_LOSING if window.losing and not steady else speed.message)
-            shown = replace(shown, message=message, rpm=speed.rpm)
+            shown = replace(shown, message=message, rpm=speed.rpm, amiss=message != speed.message)
         if pacer.due(window.clock_s):
             with pacer.looking(window.clock_s):
                 signals = _latest(job, window, shown.rpm)
