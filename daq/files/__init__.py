@@ -8,7 +8,7 @@ from daq.files.failure import Refusal, check_file, quietly, reading
 from daq.files.options import Progress, ReadOptions
 from daq.recording import Recording
 
-__all__ = ["SUFFIXES", "open_recording"]
+__all__ = ["open_recording"]
 
 # A reader is a module with `read(path, options, progress) -> Recording`.
 _READERS = {
