@@ -84,7 +84,19 @@ def open_lone(path: Path, asked: Asked, progress: Callable[[float], None] | None
         try:
             yield _opened(recording, asked)
         except (SignalError, JobError) as error:
-            raise JobError(f"{path}: {error}") from None
+            raise JobError(f"{path}: {_in_pieces(recording)}{error}") from None
+
+
+def _in_pieces(recording: Recording) -> str:
+    """Gaps come first in a refusal if they leave little of the record, for then they are its likely cause."""
+    longest = len(recording.unbroken()[0]) if recording.gaps else len(recording)
+    if 2 * longest >= len(recording):
+        return ""
+    return (
+        f"samples are missing in {len(recording.gaps)} places, and the longest unbroken stretch is only "
+        f"{longest / recording.rate:.2g} s. Record again at a lower sample rate, or export every sample. In that "
+        "stretch: "
+    )
 
 
 def _opened(recording: Recording, asked: Asked) -> Opened:

@@ -157,3 +157,10 @@ def test_bode_of_a_probe_on_a_rotor_with_one_mode(here):
     assert codes(found) == ["not-swept"]
     text = printed(flags, encoding="ascii")
     assert all(part in text for part in ("Coast-down", "#" * 16, "Critical speeds", "Slow roll"))
+
+
+def test_a_record_in_shreds_is_refused_for_its_gaps_and_not_for_its_tach(here):
+    time = np.delete(np.arange(4000), np.s_[::70]) / 2000
+    table = np.column_stack((time, np.cos(OMEGA * time), 25 * time % 1 < 0.1))
+    np.savetxt(here / "shreds.csv", table, delimiter=",", header="time,DE,tach", comments="")
+    assert "samples are missing in 57 places" in refusal("measure shreds.csv")
