@@ -11,9 +11,10 @@ from dsp.clipping import is_clipped
 from dsp.criticals import Critical, Curves, find_criticals, resonance_at_top
 from dsp.errors import SignalError
 from dsp.extremes import find_extremes
-from dsp.notices import clipped, dead
+from dsp.notices import clipped, dead, require_rotor_speed
 from dsp.reading import Notice
 from dsp.samples import Floats, Signal, as_channels
+from dsp.steady_tones import Without, check_tones, doubting, steady_tones
 from dsp.sweep import Leg, find_legs
 from dsp.tach import Edge, Turns, find_turns
 from dsp.units import Quantity
@@ -81,8 +82,14 @@ def bode(
     if any(len(signal) != len(tach) for signal in signals):
         raise SignalError("The tach and the vibration differ in length. Record them together.")
     turns = find_turns(tach, rate, edge)
+    require_rotor_speed(turns)
+    names = [f"channel {row + 1}" for row in range(len(signals))] if names is None else names
     faults = list(_channel_faults(signals, names, full_scale))
-    legs = tuple(_without_input(leg, delay_s, highpass_hz) for leg in find_legs(signals, turns))
+    tones = [steady_tones(signal, name, turns) for signal, name in zip(signals, names, strict=True)]
+    legs = find_legs([Without(*pair) for pair in zip(signals, tones, strict=True)], turns)
+    for row, name in enumerate(names):
+        faults += check_tones(legs, tones[row], name, row, rate)
+    legs = tuple(_without_input(doubting(leg, tones, rate), delay_s, highpass_hz) for leg in legs)
     swept = [leg for leg in legs if leg.direction != "steady"]
     top = max(float(leg.rpm.max()) for leg in legs)
     powers = np.array([_POWERS[kind] for kind in kinds])
@@ -116,11 +123,10 @@ def near_critical(criticals_rpm: Sequence[float], rpm: float) -> Notice | None:
 
 def _channel_faults(
     signals: Sequence[Signal],
-    names: Sequence[str] | None,
+    names: Sequence[str],
     full_scale: Sequence[tuple[float, float] | None] | None,
 ) -> Iterator[Notice]:
-    for row, signal in enumerate(signals):
-        name = f"channel {row + 1}" if names is None else names[row]
+    for row, (signal, name) in enumerate(zip(signals, names, strict=True)):
         extremes = find_extremes(signal, name)
         if is_clipped(signal, extremes, None if full_scale is None else full_scale[row]):
             yield clipped(name, row)

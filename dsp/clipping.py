@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from dsp.extremes import Extremes
 from dsp.samples import CHUNK, Floats, Signal, read
-from dsp.thinning import Extremes
 
 _MARGIN = 0.001
 """Of the full range: a converter's last code falls a little short of its nominal limit."""
+_STAY = 6
+"""Samples in a row that make a flat top."""
 
 
 def is_clipped(signal: Signal, extremes: Extremes, full_scale: tuple[float, float] | None) -> bool:
@@ -21,12 +23,13 @@ def is_clipped(signal: Signal, extremes: Extremes, full_scale: tuple[float, floa
         samples = read(signal, max(min(start, stop - CHUNK), 0), stop)
         near = samples > limit - 0.3 * span if limit == extremes.high else samples < limit + 0.3 * span
         visits = int(np.sum(near[1:] > near[:-1]))
-        if _flat_topped(np.abs(samples[near] - limit) / span, visits):
+        depths = np.abs(samples - limit) / span
+        if _flat_topped(depths[near]) or (visits >= 8 and _saturated(depths)):
             return True
     return False
 
 
-def _flat_topped(depths: Floats, visits: int) -> bool:
+def _flat_topped(depths: Floats) -> bool:
     """Whether samples pile up at the extreme. `depths` is how far short of it each is, in shares of the span.
 
     The crest of a sine dwells in its top step 2.4 times as long as in the next, however coarse the steps.
@@ -36,13 +39,21 @@ def _flat_topped(depths: Floats, visits: int) -> bool:
     if not len(below):
         return False
     step = float(below.min())
-    if at_limit.sum() >= 5 and (at_limit[1:] & at_limit[:-1]).any():
-        next_step = np.sum(below < step + max(1e-6, 0.3 * step))
-        if at_limit.sum() > 4 * next_step:
+    piled = at_limit.sum() >= 5 and (at_limit[1:] & at_limit[:-1]).any()
+    return bool(piled and at_limit.sum() > 4 * np.sum(below < step + max(1e-6, 0.3 * step)))
+
+
+def _saturated(depths: Floats) -> bool:
+    """A sensor that saturates has noise added afterwards, so its flat top is a thin crowded band.
+
+    Samples that fall at the same angles in every turn crowd a band too, but do not stay in it.
+    """
+    near = depths[depths < 0.3]
+    if len(near) <= 200 or not ((near >= 1e-7) & (near < 0.01)).any():
+        return False
+    bands = np.convolve(np.bincount((near * 100).astype(np.int64), minlength=31), np.ones(4), "valid")
+    for band in np.flatnonzero(bands[:5] > 7 * bands[4:9] + 0.1 * len(near)):
+        stays = np.convolve(np.abs(100 * depths - band - 2) <= 2, np.ones(_STAY), "valid") == _STAY
+        if stays.sum() >= 8:
             return True
-    # A sensor that saturates has noise added afterwards, so its flat top is a thin crowded band.
-    if step < 0.01 and len(depths) > 200 and visits >= 8:
-        counts = np.bincount((depths * 100).astype(np.int64), minlength=31)
-        bands = np.convolve(counts, np.ones(4), "valid")
-        return bool((bands[:5] > 7 * bands[4:9] + 0.1 * len(depths)).any())
     return False

@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from dsp.extremes import Extremes
 from dsp.knocks import cut_knocks
 from dsp.rotation import Rotation
 from dsp.samples import Complexes, Floats, Signal
-from dsp.thinning import Extremes, Thinning
+from dsp.thinning import Thinning
 from dsp.time_lag import timed_peaks
 
 ORDERS = 5

@@ -1,18 +1,37 @@
-"""A pass over a signal for its extremes alone, where no thinning makes one anyway."""
+"""A channel's lowest and highest sample, noted as it is read."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.samples import Signal, chunks, not_a_number
-from dsp.thinning import Extremes
+from dsp.samples import CHUNK, Floats, Signal, not_a_number, read
+
+
+@dataclass
+class Extremes:
+    """The lowest and highest sample so far, each with the bounds of a chunk that holds it."""
+
+    low: float = np.inf
+    high: float = -np.inf
+    low_in: tuple[int, int] = (0, 0)
+    high_in: tuple[int, int] = (0, 0)
+
+    def read(self, signal: Signal, name: str, start: int, stop: int) -> Floats:
+        """Raises SignalError at a sample that is not a number."""
+        samples = read(signal, start, stop)
+        low, high = float(samples.min()), float(samples.max())
+        if not np.isfinite(high - low):
+            raise not_a_number(name, samples, start)
+        if low < self.low:
+            self.low, self.low_in = low, (start, stop)
+        if high > self.high:
+            self.high, self.high_in = high, (start, stop)
+        return samples
 
 
 def find_extremes(signal: Signal, name: str) -> Extremes:
-    """Raises SignalError at a sample that is not a number."""
-    lows, highs = [], []
-    for start, samples in chunks(signal):
-        if not np.isfinite(samples).all():
-            raise not_a_number(name, samples, start)
-        lows.append((float(samples.min()), (start, start + len(samples))))
-        highs.append((float(samples.max()), (start, start + len(samples))))
-    (low, low_in), (high, high_in) = min(lows), max(highs)
-    return Extremes(low, high, low_in, high_in)
+    """A pass for these alone, where no thinning makes one anyway."""
+    extremes = Extremes()
+    for start in range(0, len(signal), CHUNK):
+        extremes.read(signal, name, start, min(start + CHUNK, len(signal)))
+    return extremes

@@ -10,6 +10,7 @@ from dsp.samples import Flags, Floats
 _KNOCK = 5.5
 """In standard deviations: Gaussian noise gets there once in 26 million points."""
 _RINGING = 3.0
+_SPOILING = 50.0
 _ROUNDS = 12
 _MEMORY = 5
 _LEARNED = 2048
@@ -29,6 +30,19 @@ class Mended:
 
 def cut_knocks(signal: Floats, rest: Floats, basis: Floats, turn: Floats) -> Mended | None:
     """None if there is no knock. `rest` is the signal less its fit to `basis`, whose rows are the orders."""
+    mended = _cut(signal, rest, basis, turn)
+    worst = max(rest.max(), -rest.min())
+    if mended or worst <= _SPOILING * _spread(rest):
+        return mended
+    # A huge spike spoils the fit itself, whose error then looks like an impact in every turn.
+    kept = np.ones(len(signal), bool)
+    for _ in range(4):
+        kept &= np.abs(rest) <= max(np.abs(rest[kept]).max() / 5, _SPOILING * _spread(rest))
+        rest = signal - np.linalg.lstsq(basis.T[kept], signal[kept], rcond=None)[0] @ basis
+    return _cut(signal, rest, basis, turn)
+
+
+def _cut(signal: Floats, rest: Floats, basis: Floats, turn: Floats) -> Mended | None:
     spread = _spread(rest)
     if spread <= 1e-9 * abs(signal[0]):
         return None

@@ -9,6 +9,7 @@ from dsp import notices
 from dsp.averaging import Average, average
 from dsp.beats import Timeline
 from dsp.clipping import is_clipped
+from dsp.coarse_tach import held_by_vibration
 from dsp.demodulation import Demodulated, demodulate
 from dsp.errors import SignalError
 from dsp.reading import Notice, Reading
@@ -22,6 +23,8 @@ METHODS = ("tracking", "time-lag")
 _T = TypeVar("_T")
 _LOCKED = 1.5
 """A line at a whole fraction of the pulse rate, this many times the 1X, is taken for the real 1X."""
+_SLIGHT = 0.1
+"""Whatever is under this share of the machine's strongest 1X says nothing against unbalance."""
 
 
 def measure(
@@ -36,6 +39,7 @@ def measure(
     highpass_hz: Sequence[float] | None = None,
     nameplate_rpm: float | None = None,
     names: Sequence[str] | None = None,
+    units: Sequence[str] | None = None,
 ) -> Reading:
     """The speed, and the 1X of each channel with its uncertainty. Raises SignalError.
 
@@ -45,7 +49,8 @@ def measure(
 
     These have one entry a channel: `full_scale`, the lowest and highest value of its input; `delay_s`, how
     long after the tach's each of its samples was taken; `highpass_hz`, the first-order corner of its AC
-    coupling; and `names`, for messages. `nameplate_rpm` shows up a tach that sees every blade.
+    coupling; `names`, for messages; and `units`, which differ between channels whose sizes cannot be
+    compared. `nameplate_rpm` shows up a tach that sees every blade.
     """
     signals = as_channels(vibration)
     names = _each(names, "names", [f"channel {row + 1}" for row in range(len(signals))])
@@ -53,12 +58,16 @@ def measure(
     limits = _each(full_scale, "full_scale", unknown)
     delays = _each(delay_s, "delay_s", [0.0] * len(signals))
     corners = _each(highpass_hz, "highpass_hz", [0.0] * len(signals))
+    units = _each(units, "units", [""] * len(signals))
     _require_usable(signals, names, tach, method, nameplate_rpm)
 
     turns = find_turns(tach, rate, edge)
+    notices.require_rotor_speed(turns)
     whole = follow_shaft(turns)
     rotation = steady_part(whole)
     found = demodulate(signals, names, rotation, peaks=method == "time-lag")
+    if held := held_by_vibration(rotation, found.by_turn):
+        rotation, found = held, demodulate(signals, names, held, peaks=method == "time-lag")
     averages = _averages(found, rotation)
     rivals = {
         row: strongest_rival(found.excerpt.rest[row], found.excerpt.turn, abs(each.vector) + each.u95)
@@ -69,6 +78,7 @@ def measure(
         *notices.check_pulse_count(turns, nameplate_rpm, _locked(rivals, averages)),
         *notices.check_tach(turns, whole, len(tach)),
         *notices.check_speed(whole, rotation),
+        *notices.check_timing(rotation, averages),
     ]
     waits = []
     for row, name in enumerate(names):
@@ -80,7 +90,11 @@ def measure(
         if neighbour := notices.beating_neighbour(averages[row], rotation.hz):
             warnings.append(notices.beating(name, row, neighbour, rotation))
             waits.append(notices.seconds_to_resolve(neighbour, rotation.seconds) or 0.0)
-        warnings += _judge(name, row, averages[row], found.orders[row], rivals[row])
+        else:
+            warnings += notices.check_constancy(name, row, averages[row])
+        alike = (each for each, unit in zip(averages, units, strict=True) if unit == units[row])
+        strongest = max(abs(each.vector) for each in alike)
+        warnings += _judge(name, row, averages[row], found.orders[row], rivals[row], strongest)
 
     response = _input_response(rotation.hz, delays, corners)
     return Reading(
@@ -145,8 +159,11 @@ def _locked(rivals: dict[int, Rival | None], averages: Sequence[Average]) -> lis
     ]
 
 
-def _judge(name: str, row: int, found: Average, orders: Complexes, rival: Rival | None) -> list[Notice]:
-    most = abs(found.vector) + 2 * found.u95
+def _judge(
+    name: str, row: int, found: Average, orders: Complexes, rival: Rival | None, strongest: float
+) -> list[Notice]:
+    """`strongest` is the largest 1X of the channels in the same unit."""
+    most = max(abs(found.vector) + 2 * found.u95, _SLIGHT * strongest)
     return [
         *notices.check_strength(name, row, found),
         *notices.check_unbalance(name, row, most, orders[1:], rival),

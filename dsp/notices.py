@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dsp.averaging import Average, Neighbour
-from dsp.errors import AmbiguousTachError
+from dsp.errors import AmbiguousTachError, SignalError
 from dsp.reading import Notice
 from dsp.rivals import Rival
 from dsp.rotation import Rotation
@@ -22,6 +22,17 @@ _BEATING, _STAYS, _SWING = 0.15, 0.05, 0.02
 _JITTER_DEG = 4.0
 _NAMEPLATE_SLIP = 0.08
 """An induction motor turns up to this much slower than the round figure by which it is known."""
+_COARSE_DEG = 6.0
+_FASTEST_RPM = 2e6
+"""Several times the speed of a dental drill or a small turbocharger."""
+
+
+def require_rotor_speed(turns: Turns) -> None:
+    if turns.rpm > _FASTEST_RPM:
+        raise SignalError(
+            f"The tach's pulses would mean {turns.rpm:,.0f} rpm, which is no rotor's speed. Check the sample "
+            "rate, and that this is a recording of the machine."
+        )
 
 
 def check_pulse_count(turns: Turns, nameplate_rpm: float | None, locked: Sequence[int]) -> Iterator[Notice]:
@@ -92,6 +103,18 @@ def check_speed(whole: Rotation, used: Rotation) -> Iterator[Notice]:
     )
 
 
+def check_timing(rotation: Rotation, averages: Sequence[Average]) -> Iterator[Notice]:
+    """Warn where the edges do not slide over the samples, so that averaging cannot place them."""
+    doubt = max((each.timing_u95 / abs(each.vector) for each in averages if each.vector), default=0.0)
+    if rotation.rounded and math.degrees(doubt) > _COARSE_DEG:
+        yield Notice(
+            "tach-coarse",
+            f"A turn takes {rotation.period:.2f} samples, so the tach's edge keeps falling between the same "
+            f"two, and the phase is known only to ±{math.degrees(doubt):.0f}°. Sample faster, or at a rate a "
+            "few per cent different.",
+        )
+
+
 def clipped(name: str, row: int) -> Notice:
     return Notice(
         "clipped",
@@ -117,6 +140,18 @@ def check_strength(name: str, row: int, average: Average) -> Iterator[Notice]:
             "weak-signal",
             f"The 1X of {name} is {state}. Unless the machine is already smooth, check that the sensor is "
             "firmly on the bearing, and record for longer.",
+            row,
+        )
+
+
+def check_constancy(name: str, row: int, average: Average) -> Iterator[Notice]:
+    """For a wide error bar that neither the noise, the tach nor a known neighbour accounts for."""
+    size = abs(average.vector)
+    if average.noise_u95 <= _WEAK * size and average.u95 > max(1.5 * _WEAK * size, 3 * average.timing_u95):
+        yield Notice(
+            "beating",
+            f"The 1X of {name} changed during the record, and is known only to {average.u95 / size:.0%}. Check "
+            "that the sensor is firm, that the load is steady and that no machine runs nearby, and measure again.",
             row,
         )
 
@@ -172,7 +207,7 @@ def check_unbalance(
 ) -> Iterator[Notice]:
     """`orders` has the 2X, 3X and so on, and `one_x` is the most that the 1X may be."""
     sizes = np.nan_to_num(np.abs(orders))
-    if rival and rival.amplitude > sizes.max():
+    if rival and rival.amplitude > max(sizes.max(), one_x):
         found = f"The vibration at {rival.order:.2f} times the running speed is"
         cause = "a belt, a bearing, a rub or another machine"
         if rival.locked:

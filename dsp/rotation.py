@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsp.samples import Floats
+from dsp.steps import Lines, lines_through, parabola_through
 from dsp.tach import Turns
 
 _STEP_VARIANCE = 1 / 12
 """Of an edge that may lie anywhere between two samples."""
 _PINNED = 0.35
 """The share of the usual doubt that is left when one smooth curve passes through every slip."""
+_UNSEEN_BEND = 0.15
+"""The same for straight lines, whose own doubt is counted apart."""
 _WIDEST_SPREAD = 0.1
 """A record whose speed varies by more than this holds a start or a stop."""
 _STEADY_SPREAD = 0.03
@@ -27,9 +30,15 @@ class Rotation:
     bias: float
     """An error that all edges share, in samples rms."""
     rounded: bool
-    """The edges' errors come from rounding to a sample, and a plain polynomial explains all the rest."""
+    """The edges' errors come from rounding to a sample."""
     cosines: int
     """How many it took to follow the edges, beyond a polynomial."""
+    edges: Floats
+    """The marks before they were smoothed."""
+    lines: Lines | None = None
+    """The constant speeds that rounded edges allow, if any."""
+    line_doubt: float = 0.0
+    """How far those differ at mid-record, in samples rms."""
 
     @property
     def revolutions(self) -> int:
@@ -62,12 +71,14 @@ class Rotation:
         shares = weights / weights.sum()
         # Jitter that the cosines follow shows as noise around the 1X, and is mostly counted there.
         variance = self.jitter**2 * float(shares @ shares) * max(1 - self.cosines / 16, 0.15)
-        if self.rounded:
+        if self.lines:
+            variance = self.line_doubt**2
+        elif self.rounded and not self.cosines:
             # Rounding errors are a sawtooth of the true time, whose Fourier series gives their mean square.
             # They cancel as the edges slide over the samples, and do not if a turn is a whole number of them.
             slide = np.exp(2j * np.pi * (self.marks[1:-1] % 1))
-            series = sum(abs(shares @ slide**order) ** 2 / order**2 for order in range(1, 17))
-            variance = float(series) / (2 * np.pi**2)
+            spins = np.cumprod(np.broadcast_to(slide, (16, len(slide))), axis=0)
+            variance = float(np.sum(np.abs(spins @ shares / np.arange(1, 17)) ** 2)) / (2 * np.pi**2)
         return (variance + self.bias**2) * (2 * np.pi / self.period) ** 2
 
 
@@ -79,17 +90,18 @@ def follow_shaft(turns: Turns) -> Rotation:
     stepped = turns.stepped and variance < 6 * _STEP_VARIANCE
     variance = _STEP_VARIANCE if stepped else variance
     times = _without_strays(numbers.astype(np.float64), turns.times, variance)
-    marks = _through_steps(times) if stepped else None
+    lines = lines_through(times) if stepped else None
+    marks, line_doubt = lines.likeliest() if lines else (parabola_through(times) if stepped else None, 0.0)
     bias = turns.bias
-    if stepped:
-        # An edge is pinned down only where it slips to the next sample.
-        slips = int(np.sum(np.abs(single - np.median(single)) > 0.5))
-        doubt = 1.0 if slips < 2 or marks is None else _PINNED
+    # An edge is pinned down only where it slips to the next sample, and the speed may vary in between.
+    slips = int(np.sum(np.abs(single - np.median(single)) > 0.5))
+    if stepped and (slips or not lines):
+        doubt = _UNSEEN_BEND if lines else 1.0 if slips < 2 or marks is None else _PINNED
         bias = float(np.hypot(bias, doubt * _STEP_VARIANCE**0.5 / (1 + slips)))
     smoothed, cosines = _smooth(times, variance) if marks is None else (marks, 0)
     # The angle is taken as even within a turn. While the speed changes, that errs by a twelfth of the bend.
     smoothed = smoothed - np.pad(np.diff(smoothed, 2), 1, mode="edge") / 12
-    return Rotation(smoothed, turns.rate, variance**0.5, bias, marks is not None and slips >= 2, cosines)
+    return Rotation(smoothed, turns.rate, variance**0.5, bias, stepped, cosines, times, lines, line_doubt)
 
 
 def steady_part(rotation: Rotation) -> Rotation:
@@ -105,7 +117,7 @@ def steady_part(rotation: Rotation) -> Rotation:
     if stop - start < max(0.25 * len(speeds), 8):
         return rotation
     start, stop = (end + (rotation.revolutions - len(speeds)) // 2 for end in (start, stop))
-    return replace(rotation, marks=rotation.marks[start : stop + 1])
+    return replace(rotation, marks=rotation.marks[start : stop + 1], edges=rotation.edges[start : stop + 1])
 
 
 def _scatter(periods: Floats) -> float:
@@ -136,26 +148,6 @@ def _without_strays(numbers: Floats, times: Floats, variance: float) -> Floats:
         keep = np.concatenate(([not first], ~stray, [not last]))
         numbers, times = numbers[keep], times[keep]
     return np.interp(np.arange(numbers[0], numbers[-1] + 1), numbers, times)
-
-
-def _through_steps(times: Floats) -> Floats | None:
-    """A line or a parabola that passes within half a sample of every edge, if there is one.
-
-    Rounding errors are bounded, so minimising a high power of them comes far closer than least squares.
-    """
-    for degree in (1, 2):
-        basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(times)), degree)
-        errors = times - basis @ np.linalg.solve(basis.T @ basis, basis.T @ times)
-        if np.abs(errors).max() > 1:
-            continue
-        for power in np.repeat((4, 8, 16, 32), 3) if np.abs(errors).max() > 0.1 else ():
-            weighted = basis.T * (np.abs(errors) / np.abs(errors).max()) ** (power - 2)
-            errors -= (
-                basis @ np.linalg.lstsq(weighted @ basis, weighted @ errors, rcond=1e-6)[0] / (power - 1)
-            )
-        if np.abs(errors).max() <= 0.53:
-            return np.asarray(times - errors)
-    return None
 
 
 def _smooth(times: Floats, variance: float) -> tuple[Floats, int]:

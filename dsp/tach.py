@@ -140,7 +140,7 @@ def _attempt(levels: Levels, rate: float, edge: str, causes: list[str]) -> Turns
         except AmbiguousTachError:
             if best is None:
                 raise
-        if not (pulses and pulses.bounces) or (best and _sound_marks(best) > 0.97 * len(best.times)):
+        if not (pulses and pulses.bounces) or (best and _sound_marks(best) > 0.97 * best.revolutions):
             break
     return best
 

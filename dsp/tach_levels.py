@@ -39,7 +39,7 @@ def guess_levels(tach: Signal) -> tuple[list[Levels], Levels | None]:
     lows, highs = _block_extremes(tach, size)
     lowest, highest = np.sort(lows), np.sort(highs)[::-1]
     guesses: list[Levels] = []
-    for rank in (len(lows) // 16, len(lows) // 3, len(lows) * 3 // 4, 0):
+    for rank in (len(lows) // 16, len(lows) // 3, len(lows) * 3 // 4, 0, len(lows) * 15 // 16):
         span = highest[rank] - lowest[rank]
         if span > 0 and all(abs(span / (other.high - other.low) - 1) > 0.1 for other in guesses):
             guesses.append(Levels(tach, float(lowest[rank]), float(highest[rank])))

@@ -4,19 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.samples import CHUNK, Floats, Signal, not_a_number, read
+from dsp.extremes import Extremes
+from dsp.samples import CHUNK, Floats, Signal
 
 _POINTS_A_TURN = 32
-
-
-@dataclass
-class Extremes:
-    """The lowest and highest sample so far, each with the bounds of a chunk that holds it."""
-
-    low: float = np.inf
-    high: float = -np.inf
-    low_in: tuple[int, int] = (0, 0)
-    high_in: tuple[int, int] = (0, 0)
 
 
 @dataclass(frozen=True)
@@ -49,7 +40,7 @@ class Thinning:
     def read(self, signal: Signal, name: str, times: Floats, extremes: Extremes) -> Floats:
         step = self.step
         if step == 1:
-            return _watched(signal, name, int(times[0]), int(times[-1]) + 1, extremes)
+            return extremes.read(signal, name, int(times[0]), int(times[-1]) + 1)
         start, blocks = round(times[0] + 0.5) - step, len(times) + 1
         ramp = (np.arange(step) + 0.5) / step**2
         slopes = np.stack((ramp, ramp[::-1]), axis=1)
@@ -57,18 +48,6 @@ class Thinning:
         at_once = max(CHUNK // step, 1)
         for first in range(0, blocks, at_once):
             last = min(first + at_once, blocks)
-            samples = _watched(signal, name, start + first * step, start + last * step, extremes)
+            samples = extremes.read(signal, name, start + first * step, start + last * step)
             np.matmul(samples.reshape(-1, step), slopes, out=sums[first:last])
         return sums[:-1, 0] + sums[1:, 1]
-
-
-def _watched(signal: Signal, name: str, start: int, stop: int, extremes: Extremes) -> Floats:
-    samples = read(signal, start, stop)
-    low, high = float(samples.min()), float(samples.max())
-    if not np.isfinite(high - low):
-        raise not_a_number(name, samples, start)
-    if low < extremes.low:
-        extremes.low, extremes.low_in = low, (start, stop)
-    if high > extremes.high:
-        extremes.high, extremes.high_in = high, (start, stop)
-    return samples

@@ -100,6 +100,7 @@ class Signals:
                 highpass_hz=self.corners_hz,
                 nameplate_rpm=nameplate_rpm,
                 names=self.names,
+                units=[f"{channel.kind} {channel.unit}" for channel in self.channels],
             )
         elif nameplate_rpm:
             found = measure_amplitude(

@@ -58,18 +58,3 @@ def error(reading):
 
 def codes(reading):
     return {notice.code for notice in reading.warnings}
-
-
-class Lazy:
-    """Offers only a length and slices, and remembers the longest slice that was asked for."""
-
-    def __init__(self, samples):
-        self._samples, self.longest = samples, 0
-
-    def __len__(self):
-        return len(self._samples)
-
-    def __getitem__(self, part):
-        assert isinstance(part, slice)
-        self.longest = max(self.longest, len(self._samples[part]))
-        return self._samples[part].copy()

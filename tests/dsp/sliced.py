@@ -12,4 +12,4 @@ class Sliced:
         assert isinstance(part, slice)
         samples = self._samples[part]
         self.longest, self.total = max(self.longest, len(samples)), self.total + len(samples)
-        return samples
+        return samples.copy()

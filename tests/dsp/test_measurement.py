@@ -6,7 +6,8 @@ import dsp
 from dsp.samples import CHUNK
 from dsp.tach import find_tach, find_turns
 from hardware_sim.bench import CASES, bench_signal
-from tests.dsp.records import ONE_X, Lazy, codes, error, record, wandering
+from tests.dsp.records import ONE_X, codes, error, record, wandering
+from tests.dsp.sliced import Sliced
 from tests.support import polar, vector_error
 
 WARNED = {
@@ -67,7 +68,7 @@ def test_ac_coupling_is_taken_out_of_the_vector():
 def test_a_stored_run_is_read_in_slices_and_gives_the_same_numbers():
     run = record(wandering, seconds=70.0)
     rows = np.array([run.vibration + run.tone(2, 25.4), -run.vibration + 80.0 * (run.t == 40)], np.float32)
-    lazy = [Lazy(row) for row in (*rows, run.tach)]
+    lazy = [Sliced(row) for row in (*rows, run.tach)]
     stored, live = dsp.measure(lazy[:2], lazy[2], run.rate), dsp.measure(rows, run.tach, run.rate)
     assert error(stored) < 0.001
     assert (stored.rpm, stored.warnings) == (live.rpm, live.warnings)
@@ -77,7 +78,7 @@ def test_a_stored_run_is_read_in_slices_and_gives_the_same_numbers():
 
 
 @pytest.mark.parametrize(
-    "form", [np.ndarray.tolist, lambda row: [row.tolist()], lambda row: row.astype(np.int16)[None], Lazy]
+    "form", [np.ndarray.tolist, lambda row: [row.tolist()], lambda row: row.astype(np.int16)[None], Sliced]
 )
 def test_samples_may_come_in_any_form(form):
     reading = dsp.measure(form(np.round(15_000 * RUN.vibration)), RUN.tach.astype(bool), RUN.rate)

@@ -1,0 +1,126 @@
+"""Tones that keep their frequency through a run-up, such as hum or a neighbour, and what they do to the curve."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dsp.extremes import Extremes
+from dsp.reading import Notice
+from dsp.samples import Floats, Signal, read
+from dsp.sweep import Leg
+from dsp.tach import Turns
+from dsp.thinning import Thinning
+
+_FRAMES = 24
+_LONGEST_FRAME = 4096
+_SKIRT = 3
+"""Bins on either side of the shaft's speed into which the 1X leaks."""
+_COHERENT = 0.25
+"""A sine is taken out if the frames stray from it by less than this share."""
+
+
+@dataclass(frozen=True)
+class Tone:
+    cycles: float
+    """A sample."""
+    vector: complex
+    """At the first sample. Zero for a tone that wanders too much to be taken out."""
+    left: float
+    """The amplitude that stays in."""
+
+
+@dataclass(frozen=True, eq=False)
+class Without:
+    """A signal less its tones."""
+
+    signal: Signal
+    tones: Sequence[Tone]
+
+    def __len__(self) -> int:
+        return len(self.signal)
+
+    def __getitem__(self, part: slice, /) -> Floats:
+        start, stop, _ = part.indices(len(self))
+        samples = read(self.signal, start, stop)
+        for tone in filter(lambda tone: tone.vector, self.tones):
+            angle = 2 * np.pi * tone.cycles * np.arange(start, stop) + np.angle(tone.vector)
+            samples = samples - abs(tone.vector) * np.cos(angle)
+        return samples
+
+
+def steady_tones(signal: Signal, name: str, turns: Turns) -> list[Tone]:
+    """Each line that is there, equally strong, wherever the shaft's speed is not."""
+    marks = turns.every_turn()
+    periods = np.diff(marks)
+    thinning = Thinning(max(int(periods.min() / 8), 1))
+    times = thinning.times(marks[0], marks[-1], len(signal))
+    size = min(2 * len(times) // (_FRAMES + 1), _LONGEST_FRAME)
+    if size < 64:
+        return []
+    frames = [times[start : start + size] for start in np.linspace(0, len(times) - size, _FRAMES).astype(int)]
+    points = np.array([thinning.read(signal, name, frame, Extremes()) for frame in frames])
+    window = np.hanning(size)
+    windowed = (points - points.mean(axis=1, keepdims=True)) * window
+    sizes = np.abs(np.fft.rfft(windowed, 2 * size))
+    cycles = np.fft.rfftfreq(2 * size, thinning.step)
+    speeds = np.interp(frames, marks[:-1] + periods / 2, 1 / periods)
+    skirt = _SKIRT / size / thinning.step
+    clear = (cycles < speeds.min(axis=1)[:, None] - skirt) | (cycles > speeds.max(axis=1)[:, None] + skirt)
+    ordered, counts = np.sort(np.where(clear, sizes, np.inf), axis=0), clear.sum(axis=0)
+    low, usual = (ordered[counts // share, np.arange(len(cycles))] for share in (8, 2))
+    usual = np.where(counts >= _FRAMES // 4, usual, 0)
+    around = sliding_window_view(np.pad(usual, 16, mode="reflect"), 33)
+    lines = (usual == around[:, 13:20].max(axis=1)) & (usual > 4 * np.quantile(around, 0.3, axis=1))
+    lines &= (usual > 0) & (low > 0.7 * usual) & (cycles > skirt) & (cycles < 1.3 / periods.min())
+    found = []
+    for line in np.flatnonzero(lines):
+        own = clear[:, line]
+        tone = _fitted(windowed[own], np.array(frames)[own], float(cycles[line]), float(cycles[1]))
+        scale = 2 / window.sum() / float(thinning.gain(np.array([tone.cycles]))[0])
+        found.append(Tone(tone.cycles, scale * tone.vector, scale * tone.left))
+    return found
+
+
+def _fitted(windowed: Floats, times: Floats, cycles: float, reach: float) -> Tone:
+    """The one sine that runs through all these frames, or only its size if it keeps no phase."""
+    lines = np.sum(windowed * np.exp(-2j * np.pi * cycles * times), axis=1)
+    middles = times.mean(axis=1)
+    shifts = np.linspace(-reach, reach, int(100 * reach * np.ptp(middles)) + 3)
+    turned = lines * np.exp(-2j * np.pi * np.outer(shifts, middles))
+    best = int(np.argmax(np.abs(turned.sum(axis=1))))
+    vector = complex(turned[best].mean())
+    left = float(np.quantile(np.abs(turned[best] - vector), 0.85))
+    if left > _COHERENT * abs(vector):
+        return Tone(cycles, 0j, float(np.median(np.abs(lines))))
+    return Tone(cycles + float(shifts[best]), vector, left)
+
+
+def doubting(leg: Leg, tones: Sequence[Sequence[Tone]], rate: float) -> Leg:
+    """The leg with each `u95` at least what is left of its channel's tones at that point."""
+    u95 = leg.u95.copy()
+    for row, own in enumerate(tones):
+        for tone in own:
+            # A point is a Hann window of about its turns and 2.5 more, which halves a tone one cycle away.
+            apart = (60 * rate * tone.cycles / leg.rpm - 1) * (leg.turns + 2.5)
+            u95[row] = np.maximum(u95[row], tone.left * 0.5 ** (apart**2))
+    return replace(leg, u95=u95)
+
+
+def check_tones(
+    legs: Sequence[Leg], tones: Sequence[Tone], name: str, row: int, rate: float
+) -> Iterator[Notice]:
+    """Warn of the tones that stay in, and are strong enough to hide a critical."""
+    speeds = np.concatenate([leg.rpm for leg in legs])
+    sizes = np.concatenate([np.abs(leg.vectors[row]) for leg in legs])
+    for tone in tones:
+        rpm = 60 * rate * tone.cycles
+        near = np.abs(speeds / rpm - 1) < 0.15
+        if not tone.vector and near.any() and tone.left > 0.1 * np.median(sizes[near]):
+            yield Notice(
+                "beating",
+                f"Something at {rpm:.0f} rpm, probably a neighbouring machine, shakes {name} throughout, and may "
+                "hide a critical near that speed. Stop the other machine, and record again.",
+                row,
+            )
