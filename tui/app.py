@@ -4,6 +4,7 @@ Pages and the workflow are imported when first needed, so that the first screen 
 """
 
 import asyncio
+import math
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -27,6 +28,8 @@ ROOMY_COLUMNS, ROOMY_ROWS = 120, 36
 _QUIT_KEYS = ("ctrl+q", "ctrl+c")
 # A wait shorter than this needs no word.
 _NOTICED_S = 0.25
+# An Enter this soon after the last one is a bounce, or a held key.
+DOUBLED_S = 0.2
 
 _Result = TypeVar("_Result")
 
@@ -47,7 +50,9 @@ class Wizard(App[None]):
         self.quitting = False
         self.doing = ""
         """What the user is being kept waiting for."""
-        self._waits = 0
+        self.recordings = Path()
+        """The folder from which a recording was last loaded."""
+        self._waits, self._enter_s = 0, -math.inf
         self._first = first
         self._navigator: Navigator | None = None
 
@@ -104,7 +109,7 @@ class Wizard(App[None]):
             key = event.key if isinstance(event, events.Key) else ""
             if self.busy and key not in _QUIT_KEYS:
                 return
-            if key == "enter" and getattr(self.screen, "too_soon", bool)():
+            if key == "enter" and self._doubled(event.time):
                 return
         await super().on_event(event)
 
@@ -117,8 +122,8 @@ class Wizard(App[None]):
         elif self._first:
             self.begin(self._first)
 
-    def on_resize(self) -> None:
-        roomy = self.size.width >= ROOMY_COLUMNS and self.size.height >= ROOMY_ROWS
+    def on_resize(self, event: events.Resize) -> None:
+        roomy = event.size.width >= ROOMY_COLUMNS and event.size.height >= ROOMY_ROWS
         self.set_class(roomy, "-large")
 
     def on_unmount(self) -> None:
@@ -173,6 +178,10 @@ class Wizard(App[None]):
             self.doing = doing
             for screen in self.screen_stack:
                 screen.query(Keys).refresh()
+
+    def _doubled(self, at_s: float) -> bool:
+        soon, self._enter_s = at_s - self._enter_s < DOUBLED_S, at_s
+        return soon and getattr(self.screen, "MUST_BE_READ", False) and not self.replaying
 
     def _print_error_renderables(self) -> None:
         """Textual would print a traceback here. `run_wizard` raises the error instead, for one plain line."""

@@ -36,6 +36,7 @@ PAGES = {
     "sensors": "tui.setup.sensors.SensorsScreen",
     "method": "tui.setup.method.MethodScreen",
     "conditions": "tui.setup.conditions.ConditionsScreen",
+    "geometry": "tui.setup.geometry.GeometryScreen",
     "options": "tui.setup.options.OptionsScreen",
     "stock": "tui.setup.options.StockScreen",
     "files": "tui.setup.options.FilesScreen",
@@ -200,7 +201,7 @@ def page_for(job: Job, step: procedure.Step, *, stored: bool = False) -> Maker:
             found = findings(job)
             return partial(review.ReviewScreen, job, found, ["Next"] if stored else review.labels(found))
         case procedure.Stuck(reason):
-            return partial(runs.RunsScreen, job, reason)
+            return partial(runs.RunsScreen, job, reason) if job.runs else partial(_named("menu", job), reason)
         case procedure.Finished():
             solution = procedure.solved(job)
             return partial(finish.FinishScreen, job, solution, outcome(solution) if solution else None)
@@ -232,7 +233,7 @@ def replaying(path: Path, progress: Progress | None = None) -> Navigator:
     return Replay(JobStore(file, with_readings(job, file.parent, replay=True, progress=progress)))
 
 
-def _named(page: str, job: Job) -> Maker:
+def _named(page: str, job: Job) -> Callable[..., Screen[None]]:
     module, _, name = PAGES[page].rpartition(".")
     return partial(getattr(importlib.import_module(module), name), job)
 

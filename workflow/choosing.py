@@ -100,4 +100,18 @@ def with_method(job: Job, key: str) -> Job:
         changes["conditions",] = {f"critical {n}": {"rpm": rpm} for n, rpm in enumerate(speeds, 1)}
     if key == "hard-bearing" and not job.runs:
         changes["conventions", "vibration"] = FORCE
+    if key == "modal" and _wants_displacement(job):
+        changes["conventions", "vibration"] = "mil pk-pk" if job.conventions.length == "in" else "um pk-pk"
     return edit(job, changes)
+
+
+def _wants_displacement(job: Job) -> bool:
+    """Probes at several speeds do, for their runout's sake, so long as nothing is in the old unit yet."""
+    limits = [each.limit for each in job.conditions.values()]
+    return (
+        bool(job.vibration and job.vibration.quantity != "displacement")
+        and not (job.runs or job.coefficients or any(limits))
+        and all(
+            kind_of(each) == "proximity" and not (each.runout or each.limit) for each in job.sensors.values()
+        )
+    )

@@ -52,7 +52,13 @@ class Sweep:
         ]
 
     def runout(self, job: Job) -> dict[str, str]:
-        """The slow-roll vector of each probe that has one, as the job file holds it."""
+        """The slow-roll vector of each probe that has one, as the job file holds it.
+
+        Only as a displacement is it the same at every speed.
+        """
+        several = job.solve.method == "modal" or len({each.rpm for each in job.conditions.values()}) > 1
+        if several and job.vibration and job.vibration.quantity != "displacement":
+            return {}
         return {
             name: job.as_typed(roll.vector * scaled.factor(job, job.top_rpm or roll.rpm))
             for name, scaled, roll in zip(self.names, self.scalings, self.bode.slow_roll, strict=True)

@@ -1,7 +1,25 @@
 import gc
+from pathlib import Path
 
 import pytest
 from textual.screen import Screen
+
+CASES = Path(__file__).parents[2] / "examples" / "cases"
+SET_UP = """format = 1
+name = "[red]Fan[/red] 風扇"  # as on the door
+[machine]
+rotor_mass = "20 kg"
+rpm = 1500
+rotation = "cw"
+[solve]
+method = "influence"
+[planes.P1]
+radius = 100
+[planes.P2]
+radius = 100
+[sensors.S1]
+[sensors.S2]
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -11,8 +29,22 @@ def brisk(monkeypatch):
     A screen is still laid out as ever, and is drawn whenever a test reads it.
     """
     monkeypatch.setattr(Screen, "_compositor_refresh", lambda screen: screen._dirty_widgets.clear())
-    monkeypatch.setattr("tui.parts.page.READING_TIME_S", 0)
+    monkeypatch.setattr("tui.app.DOUBLED_S", 0)
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000)
     yield
     gc.set_threshold(*thresholds)
+
+
+@pytest.fixture
+def blank(tmp_path):
+    (tmp_path / "job.toml").write_text(SET_UP, encoding="utf-8")
+    return tmp_path
+
+
+@pytest.fixture
+def solved(tmp_path):
+    """With the readings of Brüel & Kjær's application note 17-227, example 6."""
+    runs = (CASES / "two-plane.toml").read_text(encoding="utf-8").partition("[[runs]]")[2]
+    (tmp_path / "job.toml").write_text(f"{SET_UP}[[runs]]{runs}", encoding="utf-8")
+    return tmp_path

@@ -17,6 +17,7 @@ from tui.parts.text import Menu
 from tui.screens.run import RunScreen
 
 DEADLINE_S = 90
+_SPIN_UP_UPDATES = 25
 _PIECE = re.compile(r"([\d.]+) g at (\d+)°")
 
 
@@ -72,7 +73,7 @@ def true_fall(name, weights, **options):
 
 class Technician:
     def __init__(self, app, pilot):
-        self.app, self.pilot, self._urged = app, pilot, None
+        self.app, self.pilot, self._unclear = app, pilot, []
 
     @property
     def job(self):
@@ -184,9 +185,12 @@ class Technician:
         """With no tach, a machine that has become smooth must be said to be running."""
         page = self.app.screen
         live = page.live if isinstance(page, RunScreen) else None
-        if live and "no clear 1X" in live.message and page is not self._urged:
-            self._urged = page
-            self.app.post_message(self.key("enter"))
+        if not live or "no clear 1X" not in live.message:
+            self._unclear = []
+        elif live not in self._unclear:
+            self._unclear.append(live)
+            if len(self._unclear) == _SPIN_UP_UPDATES:
+                self.app.post_message(self.key("enter"))
         return not isinstance(page, RunScreen)
 
     def recorded_weights(self):

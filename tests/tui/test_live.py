@@ -4,6 +4,7 @@ import pytest
 
 from hardware_sim.machines import build
 from tests.tui.technician import wizard
+from workflow.checking import edit
 from workflow.demo import demo_job, play
 from workflow.folder import JobStore
 
@@ -48,3 +49,12 @@ async def test_replay_shows_each_step_again_and_writes_nothing(tmp_path):
         await person.press(*["enter"] * (3 * len(store.job.runs) - 3))
         await person.sees(f"The job took {len(store.job.runs)} starts")
     assert stored == {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+
+async def test_a_wrong_speed_is_a_warning_while_the_run_waits(tmp_path):
+    job = edit(demo_job("disc?paced=0"), {("progress", "signals_checked"): True})
+    run = {"rpm": 2700, "readings": dict.fromkeys(job.sensors, "3@40")}
+    due = {"purpose": "repeat"}
+    JobStore.create(tmp_path, edit(job, {("runs", 0): run, ("progress", "next"): due})).close()
+    async with wizard(job=tmp_path) as person:
+        await person.sees("! The speed is steady, but this run needs 2700 rpm")

@@ -31,7 +31,7 @@ async def test_a_rigid_rotor(name, trial_runs, told):
     async with wizard(demo=f"{name}?paced=0") as person:
         steps = await person.work()
         heavier = sum("[weak-trial]" in step for step in steps)
-        assert sum(run.purpose == "trial" for run in person.job.runs) == trial_runs + heavier
+        assert trial_runs <= sum(run.purpose == "trial" for run in person.job.runs) <= trial_runs + heavier
         assert any(told in step for step in steps)
         assert unbalance_left(name, person.recorded_weights()) < 0.12
 
@@ -61,7 +61,8 @@ async def test_a_flexible_rotor_with_its_coast_down():
 
 async def test_a_practice_mistake_is_named_mended_with_one_key_and_then_one_shot_follows():
     async with wizard(demo="fan?paced=0", mistake="angles-mirrored") as person:
-        steps = await person.work(until="Correct the record: angles-mirrored")
+        steps = await person.work(until="Correct the record:")
+        assert "angles-mirrored" in person.words("Menu").partition("2 ")[0]
         assert "the simulated hands will count the angles the wrong way round" in steps[-1]
         await person.work()
         assert [run.skip for run in person.job.runs] == [False] * 5

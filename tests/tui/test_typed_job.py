@@ -2,7 +2,6 @@
 
 import errno
 import shutil
-from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
@@ -15,36 +14,6 @@ from tests.tui.technician import wizard
 from workflow import documents
 from workflow.errors import JobError
 from workflow.folder import load_job
-
-CASES = Path(__file__).parents[2] / "examples" / "cases"
-SET_UP = """format = 1
-name = "[red]Fan[/red] 風扇"  # as on the door
-[machine]
-rotor_mass = "20 kg"
-rpm = 1500
-rotation = "cw"
-[solve]
-method = "influence"
-[planes.P1]
-radius = 100
-[planes.P2]
-radius = 100
-[sensors.S1]
-[sensors.S2]
-"""
-
-
-@pytest.fixture
-def blank(tmp_path):
-    (tmp_path / "job.toml").write_text(SET_UP, encoding="utf-8")
-    return tmp_path
-
-
-@pytest.fixture
-def solved(tmp_path):
-    runs = (CASES / "two-plane.toml").read_text(encoding="utf-8").partition("[[runs]]")[2]
-    (tmp_path / "job.toml").write_text(f"{SET_UP}[[runs]]{runs}", encoding="utf-8")
-    return tmp_path
 
 
 async def read(person, first, second):

@@ -17,11 +17,11 @@ _MOST_LISTED = 500
 
 
 class Browser(Dialog[Path]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("down", "app.focus_next", "To the list")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("down", "app.focus_next", show=False)]
     DEFAULT_CSS = "Browser Menu, Browser Menu:focus { max-height: 12 !important; }"
 
     def __init__(self, heading: str, folder: Path, suffixes: Collection[str]) -> None:
-        super().__init__(heading, [("Type or paste a path, or pick from the list.", "muted")])
+        super().__init__(heading, [("Type or paste a path, or press ↓ for the list.", "muted")])
         self._folder, self._suffixes = folder.resolve(), suffixes
 
     def body(self) -> ComposeResult:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tui.app import Wizard
 
 _LAST = ("escape", "f1", "f2", "f3", "f4")
-_NAMES = {"escape": "Esc", "left": "←", "right": "←→", "down": "↓"}
+_NAMES = {"escape": "Esc", "right": "←→"}
 
 
 class Keys(Widget):

@@ -53,10 +53,20 @@ class Reading(Dialog[_Read | Exception]):
         self._share = share
 
 
+def browse_for_recording(wizard: "Wizard", heading: str, then: Callable[[Path | None], None]) -> None:
+    def chosen(path: Path | None) -> None:
+        if path:
+            wizard.recordings = path.parent
+        then(path)
+
+    wizard.push_screen(Browser(heading, wizard.recordings, SUFFIXES), chosen)
+
+
 def browse_for_run(wizard: "Wizard", planned: Planned, otherwise: Callable[[], None]) -> None:
-    browser = Browser("Choose this run's recording", Path.cwd(), SUFFIXES)
-    wizard.push_screen(
-        browser, lambda path: load_run(wizard, planned, path, otherwise) if path else otherwise()
+    browse_for_recording(
+        wizard,
+        "Choose this run's recording",
+        lambda path: load_run(wizard, planned, path, otherwise) if path else otherwise(),
     )
 
 

@@ -1,6 +1,5 @@
 """The frame of every screen of a job: where in the job we are, what to do now, and the keys."""
 
-import time
 from typing import TYPE_CHECKING, ClassVar, cast
 
 from textual.app import ComposeResult
@@ -21,9 +20,6 @@ if TYPE_CHECKING:
 
 TRAIL = ("Set-up", "Baseline", "Trials", "Correct", "Check", "Finish")
 STAGES = {"baseline": "Baseline", "index": "Baseline", "trial": "Trials", "stage": "Trials", "check": "Check"}
-
-# An Enter this soon after a page has come up was meant for the page before it.
-READING_TIME_S = 0.3
 
 _KEYS = (
     "F2 lists the runs, to repeat one, leave one out or correct its record. F3 opens the set-up. "
@@ -51,7 +47,6 @@ class Page(Screen[None]):
     def __init__(self, job: "Job", stage: str, task: str) -> None:
         super().__init__()
         self.job, self._stage, self._task_text = job, stage, task
-        self._unsettled_at = time.monotonic()
 
     @property
     def wizard(self) -> "Wizard":
@@ -71,13 +66,6 @@ class Page(Screen[None]):
     def body(self) -> ComposeResult:
         raise NotImplementedError
 
-    def too_soon(self) -> bool:
-        """Asked at each Enter."""
-        soon = time.monotonic() - self._unsettled_at < READING_TIME_S
-        if soon:
-            self._unsettled_at = time.monotonic()
-        return soon and self.MUST_BE_READ and not self.wizard.replaying
-
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action in ("runs", "set_up", "sweep", *self.CHANGING) and (
             self.wizard.replaying or not self.wizard.has_job
@@ -87,7 +75,9 @@ class Page(Screen[None]):
             return bool(self.query(Scroller))
         if action == "plot":
             return any(story.crowded for story in self.query(Story))
-        return bool({"runs": self.job.runs, "sweep": self.job.sensors}.get(action, True))
+        if not {"runs": self.job.runs, "sweep": self.job.sensors}.get(action, True):
+            return False
+        return None if self.wizard.busy else True  # None: for a key that was already on its way
 
     def refuse(self, error: Exception) -> None:
         self.app.push_screen(Dialog("That cannot be done", [(str(error), "error")]))

@@ -6,6 +6,7 @@ from textual.app import ComposeResult
 from textual.widget import Widget
 
 from tui.widgets import rotor
+from tui.widgets.canvas import shortened
 from tui.widgets.construction import ConstructionView, Trial
 from tui.widgets.polar import PolarPlot, Vector
 from workflow import words
@@ -15,6 +16,7 @@ from workflow.schema import Run
 from workflow.weights import Weights, by_angle
 
 _ROTOR_COLUMNS = 38
+_LABEL_CELLS = 10
 
 
 def vectors(job: Job, run: Run, tag: str = "", *, live: bool = False) -> list[Vector]:
@@ -22,7 +24,11 @@ def vectors(job: Job, run: Run, tag: str = "", *, live: bool = False) -> list[Ve
     read = ((name, job.reading(run.readings[name])) for name in job.sensors if name in run.readings)
     return [
         Vector(
-            job.as_read(value), f"{name}{tag}", run.u95.get(name, 0.0), live, list(job.sensors).index(name)
+            job.as_read(value),
+            shortened(name, _LABEL_CELLS) + tag,
+            run.u95.get(name, 0.0),
+            live,
+            list(job.sensors).index(name),
         )
         for name, value in read
         if isinstance(value, complex)
@@ -32,7 +38,7 @@ def vectors(job: Job, run: Run, tag: str = "", *, live: bool = False) -> list[Ve
 def earlier_vectors(job: Job, condition: str, before: int) -> list[Vector]:
     """The first run at this condition, if it came before run number `before`."""
     first = next(((n, run) for n, run in job.counted if run.condition == condition and n < before), None)
-    return vectors(job, first[1], f" {first[0]}") if first else []
+    return vectors(job, first[1], f" run {first[0]}") if first else []
 
 
 def last_run_picture(job: Job) -> Widget:

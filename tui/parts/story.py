@@ -53,7 +53,9 @@ class Story(Widget):
     @property
     def crowded(self) -> bool:
         """Whether the warnings would fill the room beside the picture."""
-        return bool(self._picture) and rows_of(self._warnings, self.size.width // 2) > self.size.height - 3
+        return (
+            bool(self._picture) and rows_of(self._warnings, self.size.width * 4 // 7) > self.size.height - 2
+        )
 
     def on_resize(self) -> None:
         if self._picture:

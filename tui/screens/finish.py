@@ -69,7 +69,7 @@ class FinishScreen(Page):
             return
         yield from ((f"{each.message} [{each.code}]", "warning") for each in solution.warnings)
         if history.stage(job, len(job.runs)) != "check" and not solution.unsettled:
-            yield f"No run has checked this correction. It is for the rotor as found, {words.counting(job)}:"
+            yield f"The correction for the rotor as found, {words.counting(job)}:"
             for each in solution.corrections:
                 mass = f"{uncertain(each.total.mass, each.u95)} {job.conventions.mass}"
                 yield f"{each.plane}: {mass} at {degrees(each.total.angle_deg)}", "strong"

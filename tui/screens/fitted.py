@@ -1,5 +1,6 @@
 """What was really fitted, with the vibration that it should leave. It also serves for any what-if."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from textual.app import ComposeResult
@@ -12,7 +13,8 @@ from workflow.checking import at
 from workflow.errors import FieldError, JobError
 from workflow.fitting import Fitting, Way
 from workflow.quantities import positive
-from workflow.weights import Weights
+from workflow.spelling import degrees
+from workflow.weights import Weight, Weights
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,18 @@ class FittedDialog(FormDialog[Fitted]):
     def __init__(self, fitting: Fitting, off: frozenset[str], way: Way, add: Weights | None) -> None:
         job, rows = fitting.job, list[Row]()
         self._fitting, self._way = fitting, way
+        self._angles = (
+            {} if add is not None else {plane: each[0].angle_deg for plane, each in fitting.trial.items()}
+        )
+        """Where a trial weight goes, if its mass alone is typed."""
+        hints = {plane: f"Its mass, at {degrees(at)}; or 25@90" for plane, at in self._angles.items()}
         for plane in job.planes:
             rows.append(
                 Field(
                     ("add", plane),
                     f"{plane}: added",
                     _typed(add or {}, plane),
-                    "25@90; 10@#3 (hole 3)",
+                    hints.get(plane, "25@90; 10@#3 (hole 3)"),
                 )
             )
             if pieces := fitting.removable.get(plane):
@@ -61,6 +68,10 @@ class FittedDialog(FormDialog[Fitted]):
         )
         self._radii_used: dict[str, float] = {}
 
+    def on_mount(self) -> None:
+        if first := next(iter(self._angles), None):
+            self.call_after_refresh(lambda: self.form.entry(("add", first)).control.focus())
+
     def body(self) -> ComposeResult:
         yield from super().body()
         yield Words(id="outlook")
@@ -76,6 +87,9 @@ class FittedDialog(FormDialog[Fitted]):
             self.form.refuse(None)
             outlook.say(briefing.outlook(self._fitting, fitted.off, fitted.add))
 
+    def on_form_submitted(self) -> None:
+        self.query_one("#outlook", Words).say([])  # a refusal now stands beside its field
+
     def _follow_radii(self) -> None:
         off, radii = self._off(self.form.values), self._radii(self.form.values)
         if radii != self._radii_used:
@@ -89,13 +103,20 @@ class FittedDialog(FormDialog[Fitted]):
         self._radii(values)
         for plane in job.planes:
             with at("add", plane):
-                if pieces := job.pieces(plane, values["add", plane]):
+                if pieces := self._pieces(plane, values["add", plane]):
                     add[plane] = pieces
         if not add and self._fitting.run.purpose == "trial" and self._fitting.trial:
             raise FieldError(
                 ("add", next(iter(self._fitting.trial))), "Type the trial weight, such as 25@90."
             )
         return Fitted(self._off(values), add)
+
+    def _pieces(self, plane: str, text: str) -> tuple[Weight, ...]:
+        job = self._fitting.job
+        if plane in self._angles:
+            with suppress(JobError):
+                return (Weight(job.mass(text) or 0.0, self._angles[plane]),)
+        return job.pieces(plane, text)
 
     def _off(self, values: dict[Place, str]) -> frozenset[str]:
         return frozenset(

@@ -52,7 +52,7 @@ class FittingScreen(Page):
         Binding("e", "edit", "Edit"),
         Binding("k", "keep", "On/off"),
         Binding("w", "way", "Way"),
-        Binding("p", "planes", "Plot"),
+        Binding("p", "planes", "Rotors"),
         Binding("d", "details", "Details"),
     ]
     CHANGING = frozenset({"edit", "keep", "way"})

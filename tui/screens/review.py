@@ -16,6 +16,8 @@ from workflow.ahead import coming
 from workflow.job import Job
 from workflow.review import Findings
 
+_FEW_READINGS = 4
+
 
 class ReviewScreen(Page):
     AUTO_FOCUS = "Menu"
@@ -40,7 +42,10 @@ class ReviewScreen(Page):
         read: list[Said] = [
             (f"{name}: {words.run_reading(job, run, name, unit=True)}", "strong") for name in run.readings
         ]
-        yield Story([*read, *self.findings.lines], last_run_picture(job))
+        told = [line for line in self.findings.lines if line.tone != "muted"]
+        asides = [line for line in self.findings.lines if line.tone == "muted"]
+        first = [*read, *told] if len(read) <= _FEW_READINGS else [*told, *read]
+        yield Story([*first, *asides], last_run_picture(job))
         numbered = len(self._labels) > 1
         yield Menu({str(n): f"{n + 1}  " * numbered + label for n, label in enumerate(self._labels)})
 
@@ -55,7 +60,7 @@ class ReviewScreen(Page):
         wizard, choice = self.wizard, self.findings.choices[index]
         if wizard.replaying:
             wizard.go(self.job)
-        elif not wizard.busy:
+        elif self.app.screen is self and not wizard.busy:
             wizard.patiently("Working it out", lambda: choice.job, wizard.go, self.refuse)
 
 

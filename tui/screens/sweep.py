@@ -6,9 +6,8 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.widgets import OptionList
 
-from daq.files import SUFFIXES
-from tui.parts.browser import Browser
 from tui.parts.live_page import LivePage
+from tui.parts.loading import browse_for_recording
 from tui.parts.story import Scroller
 from tui.parts.text import Menu, Said, Words
 from tui.widgets.bode import BodePlot, Curve
@@ -20,7 +19,7 @@ from workflow.job import Job
 from workflow.live import Live
 from workflow.spelling import listed
 
-_FIRST = "A coast-down costs no start: choose it while the machine runs, then switch off."
+_FIRST = "A coast-down costs no start: choose it at speed, then switch the machine off."
 
 
 class SweepScreen(LivePage):
@@ -54,9 +53,11 @@ class SweepScreen(LivePage):
                 self._record(up=key == "up")
             case "stop":
                 self.controls.now = True
+            case "other":
+                self.query_one(Menu).offer(self._ways())
             case "load":
-                browser = Browser("Choose the run-up or coast-down", Path.cwd(), SUFFIXES)
-                self.app.push_screen(browser, lambda path: self._read(path) if path else None)
+                heading = "Choose the run-up or coast-down"
+                browse_for_recording(self.wizard, heading, lambda path: self._read(path) if path else None)
             case _:
                 self._keep(runout=key == "runout")
 
@@ -87,7 +88,9 @@ class SweepScreen(LivePage):
             lines.append(f"Slow roll: {'; '.join(found.runout_words(self.job))} {self.job.unit}.")
         self._say(lines)
         keep = {"runout": "Keep it, and take the slow roll off every reading as runout"} if runout else {}
-        menu.offer(keep | {"keep": "Keep the criticals" + " only" * bool(runout)} | self._ways())
+        menu.offer(
+            keep | {"keep": "Keep the criticals" + " only" * bool(runout), "other": "Record or load another"}
+        )
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return action != "sweep" and super().check_action(action, parameters)

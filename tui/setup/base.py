@@ -26,11 +26,15 @@ class SetupPage(Page):
     PREVIOUS: str | None = None
     NEXT: str | None = None
 
-    def __init__(self, job: Job) -> None:
-        super().__init__(job, "Set-up", self.TASK)
+    def __init__(self, job: Job, task: str = "") -> None:
+        super().__init__(job, "Set-up", task or self.TASK)
         self._tables = tables_of(job)
         self._typed: dict[Place, str] = {}
         self.form = Form(self.rows())
+
+    @property
+    def lengths(self) -> str:
+        return {"in": "inches"}.get(self.job.conventions.length, self.job.conventions.length)
 
     def rows(self) -> Sequence[Row]:
         raise NotImplementedError
@@ -84,7 +88,7 @@ class SetupPage(Page):
 
     def on_form_submitted(self) -> None:
         values = self.form.values
-        if not self.wizard.busy:
+        if self.app.screen is self and not self.wizard.busy:
             self.wizard.patiently("Checking", lambda: self.changed(values), self._confirm, self._refuse)
 
     def placed(self, error: JobError) -> JobError:

@@ -1,9 +1,11 @@
 """The speeds and loads at which the machine is to run smoothly, or a flexible rotor's criticals."""
 
-from tui.parts.form import Row, Submit
+from tui.parts.form import Place, Row, Submit
 from tui.screens.sweep import SweepScreen
 from tui.setup.base import YES_NO
 from tui.setup.listed import ListPage
+from workflow.errors import FieldError
+from workflow.job import Job
 
 _AIMS = {"": "its mode", "true": "force and couple"}
 
@@ -21,6 +23,12 @@ class ConditionsScreen(ListPage):
         "speed last, and balance force and couple there."
     )
 
+    def __init__(self, job: Job) -> None:
+        modal = job.solve.method == "modal"
+        super().__init__(
+            job, "List the critical speeds, slowest first, or find them with F4." if modal else ""
+        )
+
     def rows(self) -> list[Row]:
         modal = self.job.solve.method == "modal"
         label, hint = (
@@ -35,7 +43,7 @@ class ConditionsScreen(ListPage):
             rows += [
                 f"{label[:-1]} {n + 1}",
                 self.name_field(n, f"{'critical' if modal else 'speed'} {n + 1}"),
-                self.key_field(n, "rpm", "Speed", "rpm"),
+                self.key_field(n, "rpm", "Speed", "In rpm"),
                 *(
                     [self.key_field(n, "shape", "Mode shape", "0.4; 1; 0.4, or empty to measure")]
                     if modal
@@ -50,6 +58,16 @@ class ConditionsScreen(ListPage):
                 self.key_field(n, "weight", "Counts for", "1 by default"),
             ]
         return [*rows, Submit()]
+
+    def changed(self, values: dict[Place, str]) -> Job:
+        for place, text in values.items():
+            if place[2:] == ("rpm",) and not text and self.job.solve.method == "modal":
+                raise FieldError(place, "Type it, or find it with a run-up (F4).")
+        return super().changed(values)
+
+    def saving(self, job: Job) -> None:
+        rigid = job.solve.keep_rigid or any(each.rigid for each in job.conditions.values())
+        self.wizard.go(job, "geometry" if rigid and not job.planes_z_mm else None)
 
     def action_sweep(self) -> None:
         self.wizard.show(SweepScreen(self.job, back="conditions"))

@@ -41,13 +41,14 @@ class MachineScreen(SetupPage):
     )
 
     def rows(self) -> list[Row]:
-        fixed = bool(self.job.runs or self.job.coefficients)
+        runout = any(sensor.runout for sensor in self.job.sensors.values())
+        fixed = bool(self.job.runs or self.job.coefficients or runout)
 
         def convention(key: str, label: str, hint: str, choices: dict[str, str]) -> Field:
             return self.field(
                 ("conventions", key),
                 label,
-                "Fixed once there are runs" if fixed else hint,
+                "Fixed once there are readings" if fixed else hint,
                 choices,
                 locked=fixed,
             )

@@ -4,7 +4,7 @@ from textual.app import ComposeResult
 from textual.widgets import OptionList
 
 from tui.parts.page import Page
-from tui.parts.text import Menu, columns
+from tui.parts.text import Menu, Words, columns
 from workflow.job import Job
 
 _PARTS = {
@@ -15,6 +15,7 @@ _PARTS = {
     "signals": ("Signal check", "live, on every input"),
     "method": ("Method", "trial runs, no tach, modal and others"),
     "conditions": ("Speeds and loads", "balance at several; criticals and mode shapes"),
+    "geometry": ("Geometry", "the planes and bearings along the shaft"),
     "stock": ("Box and drill", "the weights at hand, or removing metal"),
     "options": ("Solving and limits", "min-max, repeatability, grade, ISO zones"),
     "sweep": ("Run-up or coast-down", "Bode plot, criticals, runout"),
@@ -28,10 +29,14 @@ class MenuScreen(Page):
     AUTO_FOCUS = "Menu"
     HELP = "A change here applies to the whole job, the runs already made included."
 
-    def __init__(self, job: Job) -> None:
-        super().__init__(job, "Set-up", "What would you like to change? Esc returns to the job.")
+    def __init__(self, job: Job, stuck: str = "") -> None:
+        task = "What would you like to change? Esc returns to the job."
+        super().__init__(job, "Set-up", "The job cannot go on until this is mended." if stuck else task)
+        self._stuck = stuck
 
     def body(self) -> ComposeResult:
+        if self._stuck:
+            yield Words([(self._stuck, "error"), ""])
         ready = bool(self.job.planes and self.job.sensors)
         absent = {"signals"} if not self.job.acquisition.source else set()
         yield Menu(
@@ -52,4 +57,4 @@ class MenuScreen(Page):
         return action != "set_up" and super().check_action(action, parameters)
 
     def action_back(self) -> None:
-        self.wizard.navigator.show()
+        self.wizard.navigator.show("method" if self._stuck else None)

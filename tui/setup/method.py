@@ -3,7 +3,8 @@
 from textual.app import ComposeResult
 from textual.widgets import OptionList
 
-from tui.parts.dialogs import Question
+from tui.parts.dialogs import FormDialog, Question
+from tui.parts.form import Field, Submit
 from tui.parts.page import Page
 from tui.parts.text import Menu, Words
 from workflow import choosing
@@ -37,13 +38,29 @@ class MethodScreen(Page):
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         key = str(event.option.id)
         job = choosing.with_method(self.job, key)
-        if key != "hard-bearing":
-            self.wizard.go(job, "conditions" if key == "modal" else None)
+        if self.app.screen is not self:
             return
+        if key == "hard-bearing":
+            self._ask_index_test(job)
+        elif job.acquisition.source and not job.acquisition.tach and not job.machine.rpm:
+            self._ask_speed(job)
+        else:
+            self.wizard.go(job, "conditions" if key == "modal" else None)
 
+    def _ask_speed(self, job: Job) -> None:
+        place = ("machine", "rpm")
+        dialog = FormDialog(
+            "How fast does the machine turn?",
+            ["With no tach, the 1X is looked for near this speed."],
+            [Field(place, "Speed", "", "In rpm, from the nameplate"), Submit()],
+            lambda values: edit(job, {place: values[place]}),
+        )
+        self.app.push_screen(dialog, lambda timed: self.wizard.go(timed) if timed else None)
+
+    def _ask_index_test(self, job: Job) -> None:
         def answered(answer: str | None) -> None:
             if answer:
-                self.wizard.go(edit(job, {("solve", "index_test"): answer == "yes"}))
+                self.wizard.go(edit(job, {("solve", "index_test"): answer == "yes"}), "geometry")
 
         lines = ["One more run, with the rotor turned 180° on its arbor, takes the tooling's own error out."]
         self.app.push_screen(Question("Make an index test?", lines, {"yes": "Yes", "no": "No"}), answered)

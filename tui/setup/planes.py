@@ -16,7 +16,7 @@ class PlanesScreen(ListPage):
 
     def rows(self) -> list[Row]:
         count, numbers = self.how_many("Planes", "1 for a disc, 2 for most rotors", 2, range(1, 17))
-        length, mass = self.job.conventions.length, self.job.conventions.mass
+        length, mass = self.lengths, self.job.conventions.mass
         rows: list[Row] = [count]
         for n in numbers:
             rows += [

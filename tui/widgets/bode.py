@@ -96,8 +96,9 @@ class BodePlot(Drawing):
             canvas.text(amplitude.column(rpm), 0, glyph, ink)
         for rpm, _, ink in speeds:
             text, at = f"{rpm:.0f}", centre_of(amplitude.column(rpm), 0)
-            for side in (1, -1):
-                if canvas.note(at + side * (len(text) + 1), text, ink, gap=0):
+            # The space keeps one speed from running into the next.
+            for side, spaced in ((1, f"{text} "), (-1, f" {text}")):
+                if canvas.note(at + side * (len(spaced) + 1), spaced, ink, gap=0):
                     break
 
     def _key(self, width: int) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from tui.widgets.canvas import Canvas, Ink, cell_of, series_ink
 from tui.widgets.drawing import Drawing
-from tui.widgets.scales import Frame, figure
+from tui.widgets.scales import Frame, figure, largest
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class ConstructionView(Drawing):
         ]
         rows = range(canvas.height - 1)
         frame = Frame.around([*extent, *self._meetings], canvas, self._clockwise, rows=rows, margin=0)
-        lowest = cell_of(complex(0, frame.points(extent).imag.max()))[1]
+        lowest = cell_of(1j * largest(frame.points(extent).imag))[1]
         canvas.centred(min(lowest + 2, canvas.height - 1), self._key(canvas.width), Ink.MUTED)
         canvas.circle(frame.origin, self._as_found * frame.dots_per_unit, Ink.MUTED, every=2)
         canvas.mark(frame.origin, "+", Ink.MUTED)

@@ -84,7 +84,7 @@ class RotorView(Drawing):
         if self._rotation is None:
             return
         title = f"{shortened(self._title, canvas.width // 2)} " if self._title else ""
-        caption = self._caption(canvas.width - cell_len(title))
+        caption = self._caption(canvas.width - cell_len(title) - 1)
         footer = [line for line in (self._key(), title + caption) if line]
         centre, radius = dial(canvas, range(1, canvas.height - (3 if canvas.height >= 20 else 2)))
         end = min(row_under(centre, radius) + len(footer), canvas.height)

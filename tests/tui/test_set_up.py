@@ -1,0 +1,106 @@
+"""Setting a job up by hand, and changing it once it has runs."""
+
+import numpy as np
+
+from hardware_sim.machines import build
+from tests.tui.technician import wizard
+
+
+def written(folder, text):
+    (folder / "job.toml").write_text(text, encoding="utf-8")
+    return folder
+
+
+async def test_a_hard_bearing_job_asks_for_its_geometry(tmp_path):
+    machine = build("hard-bearing")
+    plate = machine.nameplate
+    start = '[machine]\nrotation = "cw"\n[planes.P1]\n[planes.P2]\n'
+    async with wizard(job=written(tmp_path, start)) as person:
+        await person.choose("Another source")
+        await person.fill("Source", "sim:hard-bearing?paced=0")
+        await person.sees("Name the source")
+        await person.until(lambda: person.app.screen_stack[1].surveys)
+        await person.press("ctrl+n", "ctrl+n", "enter")
+        await person.choose("Yes")
+        await person.press("ctrl+n")
+        assert "✗ A hard-bearing machine needs this" in person.words()
+        for n, (plane, sensor, name) in enumerate(
+            zip(plate.planes, plate.sensors, person.job.sensors, strict=True)
+        ):
+            await person.fill("Place on the shaft", f"{plane.z_mm:g}", n)
+            await person.fill("Radius", f"{plane.radius_mm:g}", n)
+            await person.fill(f"{name}: place", f"{sensor.z_mm:g}")
+        await person.press("ctrl+n")
+        await person.work(until="Correction for run 3")
+        found = person.app.screen.fitting.total
+    wanted = machine.true_correction()
+    assert np.abs(found - wanted).max() < 0.12 * np.abs(wanted).max()
+
+
+async def test_with_no_tach_the_speed_is_asked_for_before_the_first_start(tmp_path):
+    start = '[acquisition]\nsource = "sim:no-tach?paced=0"\n[planes.P1]\n[sensors.DE]\nchannel = "ai0"\n'
+    async with wizard(job=written(tmp_path, start)) as person:
+        await person.choose("Four runs")
+        await person.press("ctrl+n")
+        assert "✗" in person.words("Entry")
+        await person.fill("Speed", "2950 rpm")
+        await person.press("ctrl+n")
+        await person.sees("Signal check")
+        assert person.job.machine.rpm == 2950
+
+
+async def test_criticals_found_by_a_run_up_fill_the_form_and_probes_read_displacement(tmp_path):
+    plate = build("flexible").nameplate
+    start = '[machine]\nlayout = "flexible"\n[conventions]\nvibration = "mm/s rms"\n'
+    start += f'[acquisition]\nsource = "sim:flexible?paced=0"\ntach = "{plate.tach}"\n'
+    start += "".join(f"[planes.{plane.name}]\n" for plane in plate.planes)
+    start += "".join(
+        f'[sensors.{s.name}]\nchannel = "{s.channel}"\nsensitivity = "200 mV/mil"\n' for s in plate.sensors
+    )
+    async with wizard(job=written(tmp_path, start)) as person:
+        await person.choose("Mode by mode")
+        await person.press("ctrl+n")
+        assert "✗ Type it, or find it with a run-up" in person.words()
+        await person.press("f4")
+        await person.choose("Record a run-up")
+        await person.sees("Slow roll:")
+        assert "um pk-pk" in person.words("#found")
+        await person.press("enter")
+        await person.sees("Critical 2")
+        await person.fill("Keep rigid balance", "yes")
+        await person.press("ctrl+n")
+        await person.sees("Measure along the shaft")
+        speeds = [each.rpm for each in person.job.conditions.values()]
+    assert np.allclose(speeds, plate.criticals_rpm, rtol=0.03)
+
+
+async def test_with_no_rotor_mass_the_trial_s_mass_alone_is_typed(tmp_path):
+    start = '[conventions]\nmass = "oz"\n[planes.P1]\n[sensors.S1]\n[[runs]]\nreadings = { S1 = "3@40" }\n'
+    async with wizard(job=written(tmp_path, start)) as person:
+        await person.press("enter")
+        angle = person.words().partition("add a trial weight at ")[2].partition("°")[0]
+        await person.press("enter", *"0,5", "ctrl+n")
+        assert f"P1: add 0.500 oz at {angle}°" in person.words()
+
+
+async def test_a_change_that_may_spoil_the_runs_is_asked_about(solved):
+    async with wizard(job=solved) as person:
+        await person.press("f3")
+        await person.choose("Planes")
+        await person.fill("Radius", "200")
+        await person.press("ctrl+n")
+        await person.sees("The weights so far in P1 will count as fitted at the new radius")
+        await person.press("enter")
+        assert person.job.radius_mm("P1") == 100
+
+        await person.press("f3")
+        await person.choose("Source")
+        await person.sees("sim:fan")
+        await person.choose("sim:fan")
+        for n in 0, 1:
+            await person.fill("Input", f"ai{n}", n)
+        await person.press("ctrl+n")
+        await person.sees("The source was another instrument")
+        await person.choose("leave the runs out")
+        assert [run.skip for run in person.job.runs] == [True] * 3
+        assert "P2: take off 1.15 g at 0°" in person.words()

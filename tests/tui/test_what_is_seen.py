@@ -1,0 +1,93 @@
+"""At 80×24, what matters most is on the screen without scrolling."""
+
+import shutil
+
+from tests.tui.conftest import CASES, SET_UP
+from tests.tui.technician import wizard
+
+
+def many_planes(count):
+    """Each plane moves its own sensor alone, so it needs 10 g, opposite that sensor's phase."""
+    numbers = range(1, count + 1)
+    lines = [f"[planes.P{n}]\npositions = 36\n[sensors.S{n}]" for n in numbers]
+    lines += ["[coefficients]"]
+    lines += [
+        f"S{n} = {{ {', '.join(f'P{m} = {chr(34)}{int(m == n)}@0{chr(34)}' for m in numbers)} }}"
+        for n in numbers
+    ]
+    lines += ["[[runs]]", "[runs.readings]", *(f'S{n} = "10@{10 * n + 5}"' for n in numbers)]
+    return "\n".join(lines)
+
+
+async def test_a_warning_leads_and_there_is_a_cue_for_the_rest(tmp_path):
+    job = shutil.copy(CASES / "dependent-planes.toml", tmp_path / "job.toml")
+    async with wizard(job=job) as person:
+        await person.sees("▼ PgDn for more")
+        assert person.words("#story").startswith("! Planes P2 and P3 act almost alike")
+        await person.press(*["pagedown"] * 4)
+        await person.sees("▲ PgUp")
+        await person.choose("Go on to the correction")
+        assert "error bars are larger than the masses" in person.words("#orders")
+        assert "The rotation is not stated" in person.words("#orders")
+
+
+async def test_no_order_is_confirmed_unseen_and_every_rotor_can_be_looked_at(tmp_path):
+    (tmp_path / "job.toml").write_text(many_planes(12), encoding="utf-8")
+    async with wizard(job=tmp_path) as person:
+        await person.choose("Go on")
+        await person.sees("▼ PgDn for more")
+        assert "P12: add" not in person.words()
+        for first in range(1, 12, 2):
+            await person.press("p")
+            await person.sees(f"P{first + 1} turns clockwise")
+        await person.press("p", "enter")
+        await person.sees("P12: add 5.02 g at 300° (position 31)")
+        assert person.job.progress.next is None
+
+        await person.press("f2", "enter")
+        await person.sees("S12: 10.0 @ 125°")
+
+
+async def test_a_correction_from_runs_that_disagree_is_no_order(solved):
+    with (solved / "job.toml").open("a", encoding="utf-8") as file:
+        file.write('\n[[runs]]\nreadings = { S1 = "90@300", S2 = "120@200" }\n')
+    async with wizard(job=solved) as person:
+        await person.choose("Go on all the same")
+        assert person.words("#task").startswith("No correction can be trusted yet")
+        await person.press("enter")
+        await person.sees("They may make the machine worse")
+        await person.press("enter")
+        assert person.job.progress.next is None
+
+
+async def test_go_on_says_where_it_leads(tmp_path):
+    run = '[[runs]]\nreadings = { S1 = "170@112", S2 = "53@78" }'
+    (tmp_path / "job.toml").write_text(SET_UP + run, encoding="utf-8")
+    async with wizard(job=tmp_path) as person:
+        assert "Go on to the trial weight in P1" in person.words("Menu")
+
+
+async def test_the_replay_of_an_unfinished_job_ends_with_its_correction(solved):
+    async with wizard(job=solved, replay=True) as person:
+        await person.press(*["enter"] * 9)
+        assert "The job stops here, after 3 starts" in person.words()
+        assert "P1: 1.96 ±" in person.words()
+
+
+async def test_the_layout_follows_the_terminal_s_size(solved):
+    async with wizard(job=solved) as person:
+        await person.press("enter")
+        await person.pilot.resize_terminal(160, 50)
+        await person.sees("Its static part")
+        await person.pilot.resize_terminal(80, 24)
+        await person.until(lambda: "Its static part" not in person.words())
+        await person.sees("P2 turns clockwise")
+
+
+async def test_a_large_terminal_keeps_a_caption_by_its_drawing(solved):
+    async with wizard((120, 70), job=solved) as person:
+        rows = person.screen().split("\n")
+        foot, caption = (
+            next(n for n, row in enumerate(rows) if text in row) for text in ("180°", "outer ring")
+        )
+        assert 0 < caption - foot <= 3
