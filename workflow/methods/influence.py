@@ -10,7 +10,7 @@ from balance.advice import another_run, job_warnings
 from balance.correction import Correction, correct
 from balance.errors import BalanceError
 from balance.goal import Goal
-from balance.mistakes import Explanation, review
+from balance.mistakes import Explanation, Review, review
 from balance.model import fit, missing_trials, solvable
 from balance.planes import fewer_planes
 from balance.runs import Runs
@@ -53,7 +53,10 @@ def solve_table(job: Job, runs: Runs, frame: Frame) -> Answer:
     places = [
         stock.positions(job, name, against_rotation=True) if own_planes else None for name in frame.names
     ]
-    checked = review(runs, [each.angles_deg if each else None for each in places])
+    # What a set does at other speeds is only assumed, so a trial of one is no test of the record.
+    testable = own_planes or any(run.purpose in (None, "check", "repeat") for _, run in job.counted)
+    angles = [each.angles_deg if each else None for each in places]
+    checked = review(runs, angles) if testable else Review("unchecked", "")
     # Advice is about planes, not sets of weights, and none of it holds while the runs disagree.
     advised = own_planes and not checked.warnings
     fewer, first = (fewer_planes(fitted), another_run(fitted)) if advised else (None, None)

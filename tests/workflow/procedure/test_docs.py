@@ -16,7 +16,10 @@ _CODE = re.compile(r"[a-z]+(-[a-z]+)*")
 
 def codes_in(path):
     """Given to a warning as it is made, or listed with the remedies for mistakes."""
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    source = path.read_text("utf-8")
+    if "Notice" not in source and "Warned" not in source:
+        return
+    for node in ast.walk(ast.parse(source)):
         found = []
         if isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("Notice", "Warned", "_warned")):
             found = [*node.args[:2], *(each.value for each in node.keywords if each.arg == "code")]

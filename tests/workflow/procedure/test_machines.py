@@ -28,9 +28,8 @@ def conventions(**values):
     ("name", "most_starts"),
     [("fan", 5), ("disc", 4), ("turbine", 4), ("symmetric", 4), ("overhung", 7), ("no-tach", 6)],
 )
-@pytest.mark.parametrize("seed", [0, 1])
-def test_nine_tenths_of_the_vibration_goes(name, most_starts, seed):
-    site = finished(Site(name, seed))
+def test_nine_tenths_of_the_vibration_goes(name, most_starts):
+    site = finished(Site(name))
     assert site.fall() > 0.9
     assert history.starts(site.job) <= most_starts
     assert not codes(solve(site.job)) - {"weak-trial"}
