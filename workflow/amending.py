@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from workflow import mending
-from workflow.checking import edit
+from workflow import mending, procedure
 from workflow.errors import JobError
 from workflow.job import Job
 from workflow.solution import Solution
@@ -44,4 +43,4 @@ def require_untouched(job: Job) -> None:
 
 def _to_review(job: Job) -> Job:
     """Whatever was planned from the wrong record is dropped."""
-    return edit(job, {("progress", "next"): None}) if job.progress.next else job
+    return procedure.reviewing(job) if job.progress.next else job

@@ -16,6 +16,7 @@ from typing import Any
 
 from daq.errors import FileError
 from daq.files.decode import detect_encoding, read_text
+from daq.files.writers import sync_folder
 from workflow.errors import JobError, SaveError
 from workflow.schema import MAX_PLANES, MAX_RUNS, MAX_SENSORS
 
@@ -117,7 +118,7 @@ def make_folder(folder: Path) -> None:
         missing = [each for each in (folder, *folder.parents) if not each.exists()]
         folder.mkdir(parents=True, exist_ok=True)
     for each in missing:
-        _sync_folder(each.parent)
+        sync_folder(each.parent)
 
 
 def _decoded(path: Path) -> str:
@@ -178,7 +179,7 @@ def _write(path: Path, chunks: Iterable[bytes]) -> None:
             with suppress(OSError):
                 draft.unlink()
             raise
-    _sync_folder(real.parent)
+    sync_folder(real.parent)
 
 
 def _sync(descriptor: int) -> None:
@@ -187,16 +188,6 @@ def _sync(descriptor: int) -> None:
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network drives cannot sync
             raise
-
-
-def _sync_folder(folder: Path) -> None:
-    # Windows cannot open a folder to sync it, and journals the rename by itself.
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def _replace(draft: Path, path: Path) -> None:

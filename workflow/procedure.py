@@ -151,6 +151,11 @@ def with_next(job: Job, run: Next | None) -> Job:
     return edit(job, changes)
 
 
+def reviewing(job: Job) -> Job:
+    """The job back at its last run's review, with whatever was planned from there called off."""
+    return edit(with_next(job, None), {("progress", "reviewed"): len(job.runs) - 1})
+
+
 def with_run(job: Job, run: Run) -> Job:
     """The job with a new run at its end. If it was made to replace another, that one is left out."""
     changes: dict[Place, object] = {("runs", len(job.runs)): run, ("progress", "next"): None}
@@ -211,7 +216,7 @@ def stepping_back(job: Job) -> Job | None:
     if due and due.purpose in ("check", "stage") and not due.fitted and not due.replaces:
         return with_next(job, None)
     if job.runs:
-        return edit(with_next(job, None), {("progress", "reviewed"): len(job.runs) - 1})
+        return reviewing(job)
     if job.progress.finished or (job.acquisition.source and job.progress.signals_checked):
         return edit(with_next(job, None), {("progress", "signals_checked"): None})
     return None

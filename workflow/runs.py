@@ -11,7 +11,7 @@ from workflow.folder import JobStore
 from workflow.job import Job
 from workflow.measuring import anchored, read_run
 from workflow.methods import method_of
-from workflow.procedure import with_run
+from workflow.procedure import reviewing, with_run
 from workflow.quantities import parse_rpm, positive
 from workflow.schema import Planned, Run
 
@@ -50,8 +50,7 @@ def from_typed(job: Job, planned: Planned, readings: Mapping[str, str], rpm: str
 def corrected(job: Job, number: int, values: Mapping[Place, str]) -> Job:
     """The job with a run's record as it should have been. Whatever was planned from the old one is dropped."""
     changes: dict[Place, object] = {place: text or None for place, text in values.items()}
-    changes |= {("progress", "next"): None, ("progress", "reviewed"): len(job.runs) - 1}
-    edited = edit(job, changes)
+    edited = edit(reviewing(job), changes)
     return practice.after_mend(job, edited) if number == len(job.runs) else edited
 
 

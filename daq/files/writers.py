@@ -58,7 +58,7 @@ class Writer:
                 if path.is_file():
                     path.unlink()  # it holds no sample, and would stand in the way of a second try
             raise
-        _sync_folder(path.parent)
+        sync_folder(path.parent)
 
     def write(self, block: Block) -> None:
         if self._file.closed:
@@ -136,7 +136,7 @@ class Writer:
             raise FileError(f"{self.path}: {error}") from None
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     """Make the file's name durable too. Windows cannot open a folder, and does not need to."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

@@ -37,7 +37,7 @@ def answer(job: Job) -> Answer:
 def _answer(job: Job) -> Answer:
     if (shapes := mode_shapes(job)) is None:
         return influence.answer(job)  # which says what is missing
-    frame = _frame(job, shapes)
+    frame = frame_of(job, shapes)
     if _every_plane_tried(job):
         return _solve_every_plane(job, frame)
     for unknown, name in enumerate(_speeds(job)):
@@ -50,7 +50,7 @@ def wanted(job: Job) -> Wanted | None:
     shapes = mode_shapes(job)
     if shapes is None or _every_plane_tried(job):
         return influence.next_trial(job)
-    frame = _frame(job, shapes)
+    frame = frame_of(job, shapes)
     for unknown, name in enumerate(_speeds(job)):
         if not record.phased(job, name):
             if unknown == 0:
@@ -113,7 +113,7 @@ def _measured_shape(job: Job, condition: str) -> tuple[float, ...]:
     return modal.shape_from_coefficients(coefficients, job.radii_mm).values
 
 
-def _frame(job: Job, shapes: Reals) -> Frame:
+def frame_of(job: Job, shapes: Reals) -> Frame:
     if job.solve.leave_out:
         raise JobError("A modal set takes in every plane. Remove the plane from the job, not by leave_out.")
     rigid = len(_speeds(job)) > len(shapes)

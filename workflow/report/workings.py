@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from balance import hard_bearing
 from balance.errors import BalanceError
-from balance.modal import rigid_sets, trial_sets
 from workflow import words
 from workflow.construction import Construction, construction
 from workflow.errors import JobError
@@ -86,15 +85,12 @@ def _modal_sets(job: Job) -> list[Block]:
     if (shapes := modal.mode_shapes(job)) is None:
         return []
     modes = [name for name, each in job.conditions.items() if not each.rigid]
-    rigid = len(modes) < len(job.conditions)
-    places = job.planes_z_mm if rigid or job.solve.keep_rigid else None
-    sets = list(zip(modes, trial_sets(shapes, job.radii_mm, places), strict=True))
-    if rigid and places:
-        sets += zip(("net force", "couple"), rigid_sets(shapes, places, job.radii_mm), strict=True)
+    frame = modal.frame_of(job, shapes)
+    sets = zip([*modes, "net force", "couple"], frame.sets.T.tolist(), strict=False)
     columns = [
         (f"Shape, {name} ({'given' if job.conditions[name].shape else 'measured'})", shape.tolist())
         for name, shape in zip(modes, shapes, strict=True)
-    ] + [(f"Set, {name}", list(masses)) for name, masses in sets]
+    ] + [(f"Set, {name}", masses) for name, masses in sets]
     rows = [
         [plane, *(f"{round(values[row], 3) + 0.0:.3f}".replace("-", "−") for _, values in columns)]
         for row, plane in enumerate(job.planes)
@@ -103,7 +99,7 @@ def _modal_sets(job: Job) -> list[Block]:
         "Each set gives the masses, relative to its largest, that drive one mode and leave the others alone. "
         "A negative mass goes 180° round from the rest."
         + " No mode's set has a net force or couple."
-        * bool(places)
+        * (job.solve.keep_rigid or len(frame.names) > len(modes))
     )
     header = ["Plane", *(title for title, _ in columns)]
     return blocks.section(

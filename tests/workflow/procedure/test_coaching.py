@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.workflow.procedure.site import Site, codes, text_of, written
-from workflow import briefing, demo, procedure
+from workflow import briefing, demo, procedure, runs
 from workflow.checking import edit
 from workflow.errors import JobError
 from workflow.fitting import Fitting, forces
@@ -307,3 +307,11 @@ def test_coefficients_from_another_speed_can_be_dropped():
     found = findings(job)
     assert "[speed-mismatch]" in text_of(found.lines)
     assert procedure.next_step(found.choices[0].job).run.purpose == "trial"
+
+
+def test_correcting_a_record_does_not_forget_weights_that_were_fitted_since():
+    site = Site()
+    site.fit(site.to_correction())
+    job = runs.corrected(site.job, 1, {("runs", 0, "note"): "guard was off"})
+    assert procedure.unsure(job)
+    assert job.progress.next.weights == site.job.progress.next.weights

@@ -1,0 +1,66 @@
+"""The commands, examples and links of the manual. tests/heavyspot/test_manual.py has docs/commands.md."""
+
+import re
+import shutil
+
+import pytest
+
+from tests.heavyspot.running import EXAMPLES, ROOT, run
+
+PAGES = [ROOT / "README.md", *ROOT.glob("*/README.md"), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
+
+
+def text(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(page, language=r"\w*"):
+    return [
+        code
+        for kind, code in re.findall(r"```(\w*)\n(.*?)```", page, re.DOTALL)
+        if re.fullmatch(language, kind)
+    ]
+
+
+def shown(page):
+    lines = (line for block in blocks(page) for line in block.splitlines())
+    return [line.removeprefix("heavyspot ") for line in lines if line.startswith("heavyspot ")]
+
+
+@pytest.mark.parametrize(
+    "name", [page.name for page in PAGES if page.name != "commands.md" and shown(page.read_text("utf-8"))]
+)
+def test_the_commands_of_a_page_run(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(EXAMPLES, "examples")
+    table = next(block for block in blocks(text("masses.md")) if block.startswith("name,"))
+    (tmp_path / "rotor.csv").write_text(table, encoding="utf-8")
+    for line in shown(text(name)):
+        result = run(line.replace("JOB", "examples/fan.toml"))
+        if "--edit" in line:
+            assert "terminal" in result.err
+        else:
+            assert (result.status, result.err) == (0, ""), line
+
+
+@pytest.mark.parametrize("name", ["drivers.md", "readings.md", "simulator.md", "solving.md"])
+def test_the_python_of_a_page_runs(name):
+    names = {}
+    exec(blocks(text(name), "python")[-1], names)
+    assert len(names) > 2
+
+
+def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
+    for page in PAGES:
+        prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [
+        page.name for page in PAGES if page.parent.name == "docs" and f"docs/{page.name}" not in readme
+    ] == []
