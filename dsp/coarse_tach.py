@@ -72,7 +72,8 @@ def _best_curve(rotation: Rotation, by_turn: Complexes) -> Rotation | None:
     # Only the shaft's real motion keeps the edges as close; a neighbour's beat takes them further off.
     if np.ptp(after) > min(1, np.ptp(before)) + 2 * _EDGE_MISS:
         return None
-    doubt = np.hypot(abs(1 - np.ptp(after)) / 12**0.5, noise.min() / a_sample)
+    # The middle is the mean of two extremes, each of which the smoothed 1X's noise has moved by less than its rms.
+    doubt = np.hypot(abs(1 - np.ptp(after)) / 12**0.5, noise.min() / a_sample / 2)
     middle = (after.max() + after.min()) / 2
     bias, cosines = float(np.hypot(rotation.bias, doubt)), 2 * len(marks) // len(_KERNEL)
     return replace(rotation, marks=marks + middle, bias=bias, cosines=cosines, lines=None)
