@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 import soundfile
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
 from daq import Block, Channel
 from daq.errors import FileError
-from daq.files import open_recording
+from daq.files import _SIGNATURES, open_recording
 from daq.files.writers import open_writer
 from tests.daq.files.runs import RATE, SIGNALS, rows, samples, save
 from tests.daq.files.test_formats import TIMED, VECTORS, lvm_lines, write_tdms, write_uff, write_xlsx
@@ -44,6 +44,7 @@ def sound_or_refused(path, **options):
     st.lists(PIECES, max_size=60).map("".join).map(str.encode) | st.binary(), st.sampled_from([None, RATE])
 )
 def test_any_text_is_read_or_refused_with_a_reason(folder, data, rate):
+    assume(not data.startswith((b"PK", *_SIGNATURES)))  # these go to another format's reader
     (path := folder / "any.csv").write_bytes(data)
     error = sound_or_refused(path, rate=rate)
     # An error with a cause would be the last-resort handler catching a fault of the parser.
