@@ -91,7 +91,7 @@ class Wizard(App[None]):
         async def wait() -> None:
             notice = asyncio.get_running_loop().call_later(_NOTICED_S, self.say_doing, doing)
             try:
-                result = await asyncio.to_thread(work)
+                result = await self._off_thread(work)
             except (JobError, SourceError) as error:
                 refused(error)
             else:
@@ -105,11 +105,13 @@ class Wizard(App[None]):
         self.run_worker(wait())
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.InputEvent) and not event.is_forwarded:
+        if isinstance(event, events.InputEvent):
             key = event.key if isinstance(event, events.Key) else ""
-            if self.busy and key not in _QUIT_KEYS:
+            if self.quitting or not self.screen_stack:
                 return
-            if key == "enter" and self._doubled(event.time):
+            if key not in _QUIT_KEYS and (self.busy or not self._screens_up):
+                return
+            if key == "enter" and not event.is_forwarded and self._doubled(event.time):
                 return
         await super().on_event(event)
 
@@ -178,6 +180,18 @@ class Wizard(App[None]):
             self.doing = doing
             for screen in self.screen_stack:
                 screen.query(Keys).refresh()
+
+    @property
+    def _screens_up(self) -> bool:
+        return all(screen.is_mounted for screen in self.screen_stack)
+
+    async def _off_thread(self, work: Callable[[], _Result]) -> _Result:
+        try:
+            return await asyncio.to_thread(work)
+        finally:
+            # What follows may take a screen away, which it must not do while that is still being put up.
+            while not self._screens_up:
+                await asyncio.sleep(0.01)
 
     def _doubled(self, at_s: float) -> bool:
         soon, self._enter_s = at_s - self._enter_s < DOUBLED_S, at_s

@@ -110,6 +110,8 @@ def _suggested(job: Job, device: Device | None) -> dict[Place, object]:
         return _wired({}, {name: {} for name in _NAMES[:count]})
     inputs = list(device.inputs)
     tach = next((each.name for each in inputs if each.kind == SensorKind.TACH), None)
+    if not inputs and device.spec.lower().startswith("serial:"):
+        tach = "tach"  # our firmware times it on a pin of its own
     known = [each for each in inputs if each.kind not in (SensorKind.UNKNOWN, SensorKind.TACH)]
     if known:
         names = _NAMES if len(known) <= len(_NAMES) else [f"S{n}" for n in range(1, len(known) + 1)]

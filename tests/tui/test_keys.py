@@ -29,6 +29,15 @@ async def test_a_burst_of_keys_closes_a_dialog_and_not_the_page_under_it(solved)
         assert len(person.app.screen_stack) == 2
 
 
+async def test_escape_twice_from_known_masses_ends_at_home():
+    async with wizard() as person:
+        await person.choose("Known masses")
+        await person.sees("Four masses")
+        for _ in range(2):
+            person.app.post_message(person.key("escape"))
+        await person.sees("What would you like to do?")
+
+
 async def test_slow_work_is_announced_and_keys_meanwhile_are_dropped(solved, monkeypatch):
     released, findings = threading.Event(), navigation.findings
     async with wizard(job=solved) as person:

@@ -94,6 +94,11 @@ async def test_a_change_that_may_spoil_the_runs_is_asked_about(solved):
         assert person.job.radius_mm("P1") == 100
 
         await person.press("f3")
+        await person.choose("Speeds")
+        await person.fill("Conditions", "1")
+        await person.press("ctrl+n")
+        await person.sees("belong to none of the speeds")
+        await person.press("escape", "f3")
         await person.choose("Source")
         await person.sees("sim:fan")
         await person.choose("sim:fan")

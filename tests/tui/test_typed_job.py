@@ -181,7 +181,7 @@ async def test_the_last_step_makes_the_report_and_overwrites_nothing(solved):
         await person.press("ctrl+n")
         assert "There is a file of that name" in person.words("Entry")
         await person.fill("File", "report.pdf")
-        await person.press("ctrl+n")
+        await person.press("enter")
         await person.sees("Written")
     assert "1.96" in PdfReader(solved / "report.pdf").pages[0].extract_text()
 

@@ -8,7 +8,7 @@ from hardware_sim.standins.ni import NiStandIn
 from tests.tui.technician import Hands, true_fall, wizard
 
 
-async def set_up(person, spec, *, turns="clockwise", angles="against rotation", holes="", tach=None):
+async def set_up(person, spec, *, turns="clockwise", angles="against rotation", holes=""):
     await person.choose("New job")
     await person.sees("Describe the machine")
     await person.press(*"Fan 2", "enter")
@@ -30,12 +30,13 @@ async def set_up(person, spec, *, turns="clockwise", angles="against rotation", 
         await person.fill("Source", spec)
         await person.press("ctrl+n")
     await person.sees("Which sensor is on which input?")
+    if not spec.startswith("sim:"):
+        await person.press("ctrl+n")
+        assert "✗ Type it from the certificate" in person.words("Form")
     for sensor in 0, 1:
         await person.fill("Sensitivity", "100 mV/g", sensor)
         if spec.startswith("ni:"):
             await person.fill("IEPE power", "yes", sensor)
-    if tach:
-        await person.fill("Tach input", tach)
     await person.press("ctrl+n")
     await person.sees("A trial run for each plane suggested")
     await person.press("enter")
@@ -55,12 +56,12 @@ async def test_the_simulated_fan(rotation, turns, angles, holes):
     assert true_fall("fan", hands.weights, rotation=rotation) > 0.9
 
 
-@pytest.mark.parametrize(("stand_in", "tach"), [(NiStandIn, None), (FirmwareStandIn, "tach")])
-async def test_through_a_real_driver(stand_in, tach):
+@pytest.mark.parametrize("stand_in", [NiStandIn, FirmwareStandIn])
+async def test_through_a_real_driver(stand_in):
     hands = Hands(build("fan"))
     with stand_in(hands.machine) as spec:
         async with wizard() as person:
-            await set_up(person, spec, tach=tach)
+            await set_up(person, spec)
             await person.work(hands)
             assert all(run.recording for run in person.job.runs)
     assert true_fall("fan", hands.weights) > 0.9

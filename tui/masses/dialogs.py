@@ -45,7 +45,8 @@ class Choice(_Dialog):
         yield Vertical(Label(printable(self._question), markup=False), OptionList(*options))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.dismiss(event.option.id)
+        if self.app.screen is self:
+            self.dismiss(event.option.id)
 
 
 class FileQuestion(_Dialog):
@@ -59,6 +60,8 @@ class FileQuestion(_Dialog):
         yield Vertical(Label(self._question), Input(self._suggestion), Label(markup=False, classes="problem"))
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
+        if self.app.screen is not self:
+            return
         # Windows copies a path with quotes round it.
         typed = event.value.strip().strip("\"'")
         try:

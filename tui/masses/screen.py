@@ -236,7 +236,8 @@ class MassesScreen(Screen[None]):
 
     @work
     async def action_leave(self) -> None:
-        if await self._may_drop():
+        # A second Esc must not take away the screen underneath.
+        if await self._may_drop() and self.app.screen is self:
             self.dismiss()
 
     async def _save(self) -> bool:

@@ -172,7 +172,10 @@ class Form(Scroller):
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
-        self.screen.focus_next()
+        if len(self._entries) == 1:
+            self.action_submit()
+        else:
+            self.screen.focus_next()
 
     def on_input_changed(self) -> None:
         self.post_message(self.Changed())

@@ -75,9 +75,7 @@ class Page(Screen[None]):
             return bool(self.query(Scroller))
         if action == "plot":
             return any(story.crowded for story in self.query(Story))
-        if not {"runs": self.job.runs, "sweep": self.job.sensors}.get(action, True):
-            return False
-        return None if self.wizard.busy else True  # None: for a key that was already on its way
+        return bool({"runs": self.job.runs, "sweep": self.job.sensors}.get(action, True))
 
     def refuse(self, error: Exception) -> None:
         self.app.push_screen(Dialog("That cannot be done", [(str(error), "error")]))

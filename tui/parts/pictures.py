@@ -15,7 +15,7 @@ from workflow.job import Job
 from workflow.schema import Run
 from workflow.weights import Weights, by_angle
 
-_ROTOR_COLUMNS = 38
+_ROTOR_COLUMNS, _ROOMY_ROTOR_COLUMNS = 38, 50
 _LABEL_CELLS = 10
 
 
@@ -106,7 +106,9 @@ class Rotors(Widget):
 
     @property
     def _across(self) -> int:
-        return max(self.size.width // _ROTOR_COLUMNS, 1)
+        return max(
+            self.size.width // (_ROOMY_ROTOR_COLUMNS if self.app.has_class("-large") else _ROTOR_COLUMNS), 1
+        )
 
 
 def _kinds(on: Weights, add: Weights) -> list[tuple[Weights, rotor.WeightKind]]:

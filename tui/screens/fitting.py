@@ -21,7 +21,7 @@ from workflow.fitting import WAYS, Fitting, Plan, Way, forces
 
 _TITLES = {"trial": "Trial weight", "check": "Correction", "stage": "Part correction"}
 
-_LEAST_ROTOR_ROWS = 10
+_FRAME_ROWS, _LEAST_ROTOR_ROWS = 4, 10
 _NO_ROTATION = "The rotation is not stated (F3): look from the end where it turns clockwise."
 
 
@@ -202,5 +202,5 @@ class FittingScreen(Page):
     def _share_the_room(self) -> None:
         """The orders are never cut short for the drawings, which P then shows."""
         width, height = self.app.size
-        frame = 7 if self.app.has_class("-large") else 4
-        self.set_class(rows_of(self._lines, width - 2) > height - frame - _LEAST_ROTOR_ROWS, "-wordy")
+        room = height // 2 if self.app.has_class("-large") else height - _FRAME_ROWS - _LEAST_ROTOR_ROWS
+        self.set_class(rows_of(self._lines, width - 2) > room, "-wordy")

@@ -68,7 +68,7 @@ class SensorsScreen(ListPage):
                 self.key_field(n, "direction", "Direction", "", _DIRECTIONS),
                 self.key_field(n, "angle", "Angle from tach", "In the direction of rotation"),
                 self.key_field(n, "z", "Place on the shaft", "From the planes' own point"),
-                self.key_field(n, "unit", "Unit in a file", "If it has none: g, mm/s, um"),
+                self.key_field(n, "unit", "Unit of the signal", "If already scaled: g, mm/s, um"),
                 self.key_field(n, "runout", "Runout", "12@30; F4 measures it"),
                 self.key_field(n, "limit", "1X limit", f"The most allowed, {self.job.unit}"),
                 self.key_field(n, "weight", "Counts for", "1 by default; 0 only watches it"),
@@ -79,7 +79,14 @@ class SensorsScreen(ListPage):
         for place, text in values.items():
             if place[2:] == ("channel",) and not text and values["acquisition", "source"]:
                 raise FieldError(place, "Name the input that this sensor is wired to.")
+            if place[2:] == ("sensitivity",) and not text and self._reads_volts(values, place):
+                raise FieldError(place, "Type it from the certificate, or volts would pass for vibration.")
         return setting_up.rewired(self.job, super().changed(values), self.wizard.store.folder)
+
+    def _reads_volts(self, values: dict[Place, str], place: Place) -> bool:
+        """A job that takes its unit from the signals may stay in volts, and one with runs is left as it is."""
+        wired = bool(values["acquisition", "source"]) and not values[*place[:2], "unit"]
+        return wired and bool(self.job.unit) and not self.job.runs
 
     def stored(self, place: Place, text: str) -> object:
         if place[2:] == ("sensitivity",) and isinstance(typed := super().stored(place, text), int | float):
