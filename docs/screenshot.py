@@ -6,17 +6,19 @@ import re
 import tempfile
 from pathlib import Path
 
+import tui.app
 from tests.tui.technician import wizard
 
 
 async def correction_screen() -> str:
-    async with wizard((100, 32), demo="fan?paced=0") as person:
+    async with wizard((104, 32), demo="fan?paced=0") as person:
         await person.work(until="Correction for run 4")
         await person.settle()
         return person.app.export_screenshot(title="heavyspot")
 
 
 if __name__ == "__main__":
+    tui.app.DOUBLED_S = 0  # these keys come faster than a person's
     with tempfile.TemporaryDirectory() as home:
         os.environ["HEAVYSPOT_HOME"] = home
         picture = asyncio.run(correction_screen())

@@ -54,8 +54,8 @@ class Navigator:
 
     def __init__(self, store: JobStore) -> None:
         self.store = store
-        self.kept = ""
-        """What became of the job in the machine library."""
+        self.kept = self.not_kept = ""
+        """What became of the job in the machine library, or why nothing did."""
         self.run_in_view: int | None = None
         self._to_keep = False
         self._awaited: object = None
@@ -95,7 +95,7 @@ class Navigator:
         def work() -> Maker:
             if self._to_keep:
                 self._to_keep = False
-                self.kept = _kept(job)
+                self.kept, self.not_kept = _kept(job)
             return _named(page, job) if page else page_for(job, procedure.next_step(job))
 
         self._show_made(work)
@@ -238,8 +238,8 @@ def _named(page: str, job: Job) -> Callable[..., Screen[None]]:
     return partial(getattr(importlib.import_module(module), name), job)
 
 
-def _kept(job: Job) -> str:
+def _kept(job: Job) -> tuple[str, str]:
     try:
-        return library.keep(solution) if (solution := procedure.solved(job)) else ""
+        return library.keep(solution) if (solution := procedure.solved(job)) else "", ""
     except JobError as error:
-        return f"The machine library was not brought up to date. {error}"
+        return "", f"The machine library was not brought up to date. {error}"

@@ -4,6 +4,9 @@ import numpy as np
 
 from hardware_sim.machines import build
 from tests.tui.technician import wizard
+from workflow.checking import edit
+from workflow.demo import demo_job
+from workflow.folder import JobStore
 
 
 def written(folder, text):
@@ -16,10 +19,9 @@ async def test_a_hard_bearing_job_asks_for_its_geometry(tmp_path):
     plate = machine.nameplate
     start = '[machine]\nrotation = "cw"\n[planes.P1]\n[planes.P2]\n'
     async with wizard(job=written(tmp_path, start)) as person:
+        await person.sees("sim:fan")
         await person.choose("Another source")
         await person.fill("Source", "sim:hard-bearing?paced=0")
-        await person.sees("Name the source")
-        await person.until(lambda: person.app.screen_stack[1].surveys)
         await person.press("ctrl+n", "ctrl+n", "enter")
         await person.choose("Yes")
         await person.press("ctrl+n")
@@ -72,6 +74,17 @@ async def test_criticals_found_by_a_run_up_fill_the_form_and_probes_read_displac
         await person.sees("Measure along the shaft")
         speeds = [each.rpm for each in person.job.conditions.values()]
     assert np.allclose(speeds, plate.criticals_rpm, rtol=0.03)
+
+
+async def test_a_runout_is_not_offered_as_a_velocity_for_several_speeds(tmp_path):
+    job = edit(demo_job("turbine?paced=0"), {("conventions", "vibration"): "mm/s rms"})
+    speeds = {"slow": {"rpm": 2000}, "fast": {"rpm": 3000}}
+    JobStore.create(tmp_path, edit(job, {("conditions",): speeds})).close()
+    async with wizard(job=tmp_path) as person:
+        await person.press("f4")
+        await person.choose("Record a coast-down")
+        await person.sees("Keep the criticals")
+        assert "runout" not in person.words()
 
 
 async def test_with_no_rotor_mass_the_trial_s_mass_alone_is_typed(tmp_path):

@@ -11,7 +11,7 @@ from daq.files.writers import open_writer
 from hardware_sim.machines import build
 from tests.support import vector_error
 from tests.tui.technician import wizard
-from workflow import documents
+from workflow import documents, library
 from workflow.errors import JobError
 from workflow.folder import load_job
 
@@ -184,6 +184,20 @@ async def test_the_last_step_makes_the_report_and_overwrites_nothing(solved):
         await person.press("enter")
         await person.sees("Written")
     assert "1.96" in PdfReader(solved / "report.pdf").pages[0].extract_text()
+
+
+async def test_a_machine_that_the_library_refused_can_be_offered_again(solved, monkeypatch):
+    def refuse(solution):
+        raise JobError("Give it another name.")
+
+    async with wizard(job=solved) as person:
+        with monkeypatch.context() as patch:
+            patch.setattr(library, "keep", refuse)
+            await person.choose("Finish the job")
+        assert "✗ The machine library was not brought up" in person.words("#story")
+        await person.choose("Keep this machine")
+        assert "✗" not in person.words("#story")
+    assert len(library.entries()[0]) == 1
 
 
 async def test_every_page_of_the_set_up_leaves_an_untouched_job_as_it_was(solved):

@@ -52,6 +52,7 @@ class FinishScreen(Page):
         places = (navigator.kept, f"The job is in {navigator.store.folder}.")
         lines: list[Said] = [
             *self._result(),
+            *([(navigator.not_kept, "error")] if navigator.not_kept else []),
             f"On the rotor: {words.on_rotor(job, job.last_weights)}.",
             *((text, "muted") for text in places if text),
         ]
