@@ -115,6 +115,8 @@ def new_job(machine: Entry, twin: str | None = None) -> Job:
         # Another tach may pulse the other way, and the old edge would then be its trailing one.
         ("acquisition", "edge"): None,
     }
+    if setup.coefficients:
+        changes["solve", "method"] = "influence"
     if twin:
         changes |= {("sensors", sensor, "runout"): None for sensor in setup.sensors}
     return edit(setup, changes)

@@ -72,7 +72,6 @@ async def test_a_practice_mistake_is_named_mended_with_one_key_and_then_one_shot
         await person.choose("Known machine")
         await person.sees("5 starts")
         await person.press("enter")
-        await person.choose("One shot, no trial run")
         await person.work()
         assert "trial" not in [run.purpose for run in person.job.runs]
         assert true_fall("fan", person.recorded_weights()) > 0.9

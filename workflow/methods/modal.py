@@ -29,7 +29,7 @@ def answer(job: Job) -> Answer:
         return found
     message = (
         "These sets leave the net force and couple as they are, so the rotor must already be balanced at low "
-        "speed. If it is not, add a last condition at full speed with rigid = true."
+        "speed. If it is not, add a last condition at full speed for force and couple (rigid = true)."
     )
     return replace(found, warnings=(*found.warnings, Warned(code="rigid-assumed", message=message)))
 
