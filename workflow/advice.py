@@ -17,7 +17,7 @@ from workflow.methods import record, trials
 from workflow.schema import Warned
 from workflow.sensors import kind_of
 from workflow.solution import Solution
-from workflow.spelling import figures, listed
+from workflow.spelling import fallen, figures, listed
 from workflow.verdict import Outcome, outcome
 
 Tone = Literal["plain", "strong", "muted", "good", "warning"]
@@ -91,7 +91,7 @@ def after_baseline(job: Job) -> Advice:
     found = diagnosis(job, run)
     lines: list[Line] = []
     gain = found.worst.levels.most_gain if found.worst and found.worst.levels else None
-    if found.worst and gain is not None and gain < _ENOUGH:
+    if found.worst and gain is not None:
         text = f"Balancing can lower the overall level at {found.worst.name} by at most {100 * gain:.0f} %."
         lines.append(Line(text))
     lines += [Line(level_words(name, own)) for name in run.readings if (own := levels(run, name))]
@@ -184,9 +184,11 @@ def after_solving(solution: Solution) -> Advice:
 
 def outcome_lines(job: Job, result: Outcome) -> Iterator[Line]:
     for change in result.changes:
-        way = f"down {100 * change.fall:.0f} %" if change.fall >= 0 else f"up {-100 * change.fall:.0f} %"
         text = f"{change.point}: {figures(change.before)} → {figures(change.after)} {job.unit}".strip()
-        yield Line(f"{text}, {way}" if change.before else text, "good" if change.fall > 0 else "warning")
+        yield Line(
+            f"{text}, {fallen(change.fall)}" if change.before else text,
+            "good" if change.fall > 0 else "warning",
+        )
     yield from (Line(str(check), "good" if check.verdict == "pass" else "warning") for check in result.checks)
     yield from map(Line, result.notes)
 

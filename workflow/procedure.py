@@ -92,7 +92,10 @@ def correction(job: Job) -> Fitting:
     """Raises JobError if the job cannot be solved yet."""
     solution = solve(job)
     run = Next(purpose="check", condition=job.condition_names[0], index=job.runs[-1].index)
-    if history.stage(job, len(job.runs)) == "check":
+    checked = history.stage(job, len(job.runs)) == "check"
+    if checked and (removable := _trials_in_the_way(job, solution.answer.masses)):
+        why, off = "A trial weight is still on. Taking it off does most of the trim.", frozenset(removable)
+    elif checked:
         why = "The trim learns from every run so far. Take the weights off to combine them with it."
         removable = pieces.added(job.last_weights)
         off = frozenset(removable.keys() & job.solve.leave_out)
@@ -269,3 +272,17 @@ def _trials_off(job: Job) -> tuple[Weights, frozenset[str]]:
     kept = next((each.pieces for each in smoother if stays_on(job, each.number)), {})
     going = minus(tried, kept)
     return {**tried, **going}, frozenset(going)
+
+
+def _trials_in_the_way(job: Job, total: Vectors) -> Weights:
+    """The pieces of a trial that are still on, where a trim would mostly be spent on cancelling them."""
+    on = pieces.added(job.last_weights)
+    trim = total - job.vectors(job.last_weights)
+    found = {}
+    for number, run in job.counted:
+        if history.stage(job, number) == "trial":
+            still_on = minus(on, minus(on, job.weights(run.weights)))
+            for plane, needed, freed in zip(job.planes, trim, job.vectors(still_on), strict=True):
+                if abs(needed + freed) < abs(needed) / 2:
+                    found[plane] = still_on[plane]
+    return found

@@ -32,6 +32,15 @@ def degrees(angle_deg: float) -> str:
     return f"{round(angle_deg) % 360}°"
 
 
+def fallen(fall: float) -> str:
+    """Never "down 100 %" while something is left."""
+    if abs(fall) < 0.005:
+        return "no change"
+    if fall < 0:
+        return f"up {-100 * fall:.0f} %"
+    return "down over 99 %" if 0.995 <= fall < 1 else f"down {100 * fall:.0f} %"
+
+
 def listed(names: list[str] | tuple[str, ...]) -> str:
     """`A`, `A and B`, `A, B and C`."""
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

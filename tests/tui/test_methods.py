@@ -71,7 +71,10 @@ async def test_a_practice_mistake_is_named_mended_with_one_key_and_then_one_shot
         await person.choose("Close this job")
         await person.choose("Known machine")
         await person.sees("5 starts")
-        await person.press("enter")
+        await person.press("t")
+        await person.fill("Its name", "Fan 3")
+        await person.press("ctrl+n")
         await person.work()
+        assert person.job.title == "Fan 3"
         assert "trial" not in [run.purpose for run in person.job.runs]
         assert true_fall("fan", person.recorded_weights()) > 0.9

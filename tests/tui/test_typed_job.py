@@ -209,3 +209,15 @@ async def test_every_page_of_the_set_up_leaves_an_untouched_job_as_it_was(solved
             await person.press("ctrl+n")
             assert "What it shows" in person.words(), page
     assert (solved / "job.toml").read_text(encoding="utf-8") == before
+
+
+async def test_the_last_step_exports_the_runs(solved):
+    async with wizard(job=solved) as person:
+        await person.choose("Finish the job")
+        await person.choose("as CSV")
+        await person.fill("File", "runs.csv")
+        await person.press("ctrl+n")
+        await person.sees("runs.csv")
+        await person.until((solved / "runs.csv").exists)
+    rows = (solved / "runs.csv").read_text(encoding="utf-8-sig")
+    assert all(amplitude in rows for amplitude in ("170", "235", "189"))

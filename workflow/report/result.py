@@ -9,7 +9,7 @@ from workflow.report import blocks
 from workflow.report.blocks import Block, Cell, Tone
 from workflow.report.run_log import diagnosed
 from workflow.schema import Run
-from workflow.spelling import figures, listed, uncertain
+from workflow.spelling import fallen, figures, listed, uncertain
 from workflow.verdict import Change, Check, Outcome
 from workflow.weights import same
 
@@ -112,16 +112,7 @@ def _fall_words(job: Job, result: Outcome) -> str:
     before, after = (max(getattr(each, when) for each in result.changes) for when in ("before", "after"))
     levels = f"from {figures(before)} to {figures(after)} {job.unit}".strip()
     which = "Where it was read both times, the largest" if _only_after(job, result.changes) else "The largest"
-    return f"\n{which} 1X went {levels}: {_way(result.fall)}."
-
-
-def _way(fall: float) -> str:
-    """Never "down 100 %" while something is left."""
-    if abs(fall) < 0.005:
-        return "no change"
-    if fall < 0:
-        return f"up {-100 * fall:.0f} %"
-    return "down over 99 %" if 0.995 <= fall < 1 else f"down {100 * fall:.0f} %"
+    return f"\n{which} 1X went {levels}: {fallen(result.fall)}."
 
 
 def _changes(job: Job, changes: tuple[Change, ...]) -> Block:
@@ -135,7 +126,7 @@ def _changes(job: Job, changes: tuple[Change, ...]) -> Block:
             blocks.text(
                 uncertain(each.after, as_read * each.after_run.u95.get(each.point.sensor, 0.0)), "strong"
             ),
-            blocks.text(_way(each.fall) * bool(each.before), "good" if each.fall > 0 else "bad") or "",
+            blocks.text(fallen(each.fall) * bool(each.before), "good" if each.fall > 0 else "bad") or "",
             blocks.bars(each.before / most, each.after / most),
             _overall(each) * as_read,
         ]

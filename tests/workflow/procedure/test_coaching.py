@@ -315,3 +315,12 @@ def test_correcting_a_record_does_not_forget_weights_that_were_fitted_since():
     job = runs.corrected(site.job, 1, {("runs", 0, "note"): "guard was off"})
     assert procedure.unsure(job)
     assert job.progress.next.weights == site.job.progress.next.weights
+
+
+def test_a_trial_that_was_left_on_is_taken_off_rather_than_cancelled():
+    site = Site(mistake="trial-left-on")
+    site.to_review(4)
+    trim = site.to_correction()
+    assert [line for line in trim.undoing(trim.off) if "take off 15.0 g" in line]
+    site.play()
+    assert site.left() < 0.05
