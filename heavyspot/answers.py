@@ -90,6 +90,7 @@ def _corrections(solution: Solution, title: str) -> None:
         say(f"{each.plane}: {_instruction(job, each)}", indent=2)
         if each.mirror:
             say(f"or {words.weight(job, each.mirror)}: the runs cannot tell which", "warning", 4)
+    lines(Line(text, "warning") for text in solution.held)
     _forces(job, {each.plane: (each.total,) for each in solution.corrections if each.total.mass})
 
 

@@ -66,6 +66,7 @@ def details(fitting: Fitting) -> list[Line]:
     if solution:
         lines[:0] = [Line(f"{each.message} [{each.code}]", "warning") for each in solution.warnings]
         lines.append(Line(f"As found, it needs {'; '.join(_totals(solution))}. The ± holds 95 times in 100."))
+        lines += map(Line, solution.held)
         for name, weights in (solution.static_and_couple or {}).items():
             parts = "; ".join(f"{plane} {words.weight(job, piece)}" for plane, piece in weights.items())
             lines.append(Line(f"Its {name} part: {parts}."))

@@ -36,6 +36,10 @@ def read(path: Path) -> tuple[str, dict[str, Any]]:
     try:
         text = _decoded(path)
     except FileError as error:
+        if "not a text file" in str(error):  # daq's remedy is for a recording
+            raise JobError(
+                f"{path}: this is not a text file. Name a job's folder or its TOML file."
+            ) from None
         raise JobError(str(error)) from None
     # Counted first, as it takes seconds to parse megabytes.
     for name, (heading, most) in _SECTIONS.items():

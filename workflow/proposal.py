@@ -67,7 +67,7 @@ class Proposal:
                 | {"before": c.before, "after": c.after}
                 for c in result.changes
             ],
-            "notes": [*result.notes, *filter(None, [self.no_fit])],
+            "notes": [*solution.held, *result.notes, *filter(None, [self.no_fit])],
             "fit": fit
             and {
                 "way": fit.way,

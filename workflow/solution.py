@@ -14,7 +14,7 @@ from workflow import calibration
 from workflow.diagnosis import as_found_warnings
 from workflow.errors import JobError
 from workflow.job import Job, Vectors
-from workflow.methods import WAYS, influence, method_of, record
+from workflow.methods import WAYS, WITHOUT_PHASE, amplitudes, influence, method_of, record
 from workflow.methods.results import Answer, Point
 from workflow.once import once_a_job
 from workflow.schema import Method, Warned
@@ -71,6 +71,17 @@ class Solution:
         if any(each.code == "not-repeatable" for each in self.warnings):
             return "the runs disagree with each other"
         return "two mirror answers fit the runs" if any(each.mirror for each in self.corrections) else ""
+
+    @property
+    def held(self) -> tuple[str, ...]:
+        """In words: each plane whose correction is only the most that it takes."""
+        job = self.job
+        return tuple(
+            f"Plane {name} is held to its max_mass of {figures(most)} {job.conventions.mass}. "
+            "More mass or a larger radius would take off more vibration."
+            for (name, plane), mass in zip(job.planes.items(), self.answer.masses, strict=True)
+            if self.answer.fitted and (most := job.mass(plane.max_mass)) and abs(abs(mass) / most - 1) < 1e-4
+        )
 
     @cached_property
     def predicted(self) -> tuple[Prediction, ...]:
@@ -131,8 +142,14 @@ def solve(job: Job) -> Solution:
         answer = WAYS[method].answer(job)
     except BalanceError as error:
         raise JobError(_with_phase_gaps(job, str(error))) from None
+    except JobError as error:
+        if not _phase_forgotten(job):
+            raise
+        raise JobError(_with_phase_gaps(job, str(error))) from None
     own = (*speed_warnings(job), *calibration.warnings(job), *_gaps(job, answer), *_too_heavy(job, answer))
-    return Solution(job, method, answer, (*answer.warnings, *own, *_of_runs(job)))
+    return Solution(
+        job, method, answer, (*answer.warnings, *_unused_check(job, answer), *own, *_of_runs(job))
+    )
 
 
 def speed_warnings(job: Job) -> Iterator[Warned]:
@@ -190,6 +207,14 @@ def _with_phase_gaps(job: Job, reason: str) -> str:
     return f"{gaps}: add it, as in 7.2@238. Without it: {reason}" if gaps else reason
 
 
+def _phase_forgotten(job: Job) -> bool:
+    """The job fell to a method without phase, though its coefficients or other readings have one."""
+    if job.solve.method or not amplitudes.possible(job) or method_of(job) not in WITHOUT_PHASE:
+        return False
+    values = (value for each in record.counted(job) for value in each.readings.values())
+    return bool(job.coefficients) or any(isinstance(value, complex) for value in values)
+
+
 def _of_runs(job: Job) -> Iterator[Warned]:
     diagnosed = set()
     for each in record.counted(job):
@@ -222,6 +247,24 @@ def _gaps(job: Job, answer: Answer) -> Iterator[Warned]:
             f"Readings are missing for {listed(unread)}, so the answer takes no account of it. Add them."
         )
         yield Warned(code="not-read", message=message)
+
+
+def _unused_check(job: Job, answer: Answer) -> Iterator[Warned]:
+    """A last reading without phase is left out of the fit, but can still show that the answer is wrong."""
+    last = record.counted(job)[-1]
+    if not (answer.fitted and last.unphased):
+        return
+    for point, value, u95 in zip(answer.points, *answer.predict(last.weights), strict=True):
+        name = point.sensor
+        if point.condition != last.run.condition or name not in last.unphased or job.sensors[name].runout:
+            continue
+        read = abs(last.readings[name])
+        if read - abs(value) > 2 * u95 + 3 * job.solve.repeatability * read + last.run.u95.get(name, 0.0):
+            message = (
+                f"Run {last.number} read {figures(read)} at {point}, but the other runs predict at most "
+                f"{figures(abs(value) + u95)}. Check its weights, and read it with a phase before you fit anything."
+            )
+            yield Warned(code="no-phase", message=message)
 
 
 def _too_heavy(job: Job, answer: Answer) -> Iterator[Warned]:

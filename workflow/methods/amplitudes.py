@@ -41,8 +41,22 @@ class Series:
 
     def solve(self, job: Job) -> four_run.FourRun:
         if isinstance(self._fit, BalanceError):
-            raise JobError(f"Plane {self.plane}: {self._fit}" if len(job.planes) > 1 else str(self._fit))
+            reason = f"{self._fit}{self._odd_check()}"
+            raise JobError(f"Plane {self.plane}: {reason}" if len(job.planes) > 1 else reason)
         return self._fit
+
+    def _odd_check(self) -> str:
+        """Four runs that agree must not be lost to a later one."""
+        if len(self.runs) <= _FOUR:
+            return ""
+        earlier = replace(self, runs=self.runs[:-1], weights=self.weights[:-1])._fit
+        if isinstance(earlier, BalanceError) or not earlier.agree:
+            return ""
+        number = record.counted(self.job, self.condition)[-1].number
+        return (
+            f" The runs before run {number} agree with each other: check first that its weight was fitted "
+            "as recorded, and correct it or set skip = true."
+        )
 
     @cached_property
     def _fit(self) -> four_run.FourRun | BalanceError:
@@ -64,10 +78,12 @@ def possible(job: Job) -> bool:
 @once_a_job
 def series_of(job: Job) -> list[Series]:
     if not possible(job):
+        half_done = len(job.planes) == 2 and len(job.condition_names) == 1
+        remedy = "make the runs at the other pivot" if half_done else "change the job"
         raise JobError(
             f"{influence.phase_gaps(job) or 'This method uses no phase'}. Without it, one plane is balanced at "
             "one condition, or two planes on a cradle with one condition for each pivot. Add the phases, as "
-            "in 7.2@238, or change the job."
+            f"in 7.2@238, or {remedy}."
         )
     found = []
     for condition, plane in zip(job.condition_names, _planes(job), strict=True):
@@ -77,6 +93,8 @@ def series_of(job: Job) -> list[Series]:
             for name, sensor in job.sensors.items()
             if sensor.weight and all(name in each.readings for each in runs)
         )
+        if len(job.planes) == 2:  # the sensor at a cradle's pivot may well stand still
+            sensors = tuple(name for name in sensors if any(each.readings[name] for each in runs)) or sensors
         weights = tuple(complex(each.weights[column]) for each in runs)
         found.append(Series(job, plane, condition, tuple(each.run for each in runs), weights, sensors))
     return found
