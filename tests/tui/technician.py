@@ -89,7 +89,7 @@ class Technician:
         if selector:
             region = self.app.screen.query_one(selector).region
             lines = [line[region.x : region.right] for line in lines[region.y : region.bottom]]
-        return " ".join(re.sub("[▁-█]", "", " ".join(lines)).split())
+        return " ".join(re.sub("[│▁-█]", "", " ".join(lines)).split())
 
     @staticmethod
     def key(name):

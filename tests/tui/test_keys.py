@@ -75,4 +75,4 @@ async def test_the_file_list_is_reached_by_the_arrow_key(blank, monkeypatch, tmp
         assert "↓ for the list" in person.words()
         await person.press("down", "enter")
         await person.sees("That file cannot be used")
-        assert "notes.csv" in person.words()
+        assert "notes.csv" in person.words().replace(" ", "")  # a long path wraps anywhere

@@ -217,7 +217,6 @@ async def test_the_last_step_exports_the_runs(solved):
         await person.choose("as CSV")
         await person.fill("File", "runs.csv")
         await person.press("ctrl+n")
-        await person.sees("runs.csv")
-        await person.until((solved / "runs.csv").exists)
+        await person.sees("Written")
     rows = (solved / "runs.csv").read_text(encoding="utf-8-sig")
     assert all(amplitude in rows for amplitude in ("170", "235", "189"))
