@@ -66,10 +66,11 @@ def test_a_mass_stays_on_the_right_of_a_name_written_from_the_right(tmp_path):
     job = disc(planes={"אב": {}}, runs=[{"weights": {"אב": "77@10"}, "readings": {"S": "1@0"}}])
     boxes = subprocess.check_output(["pdftotext", "-bbox", reported(job, tmp_path).path, "-"], timeout=60)
     lines = boxes.decode().splitlines()
-    in_runs = max(n for n, line in enumerate(lines) if "77.0" in line)
-    (name,) = (line for line in lines[in_runs - 2 : in_runs + 2] if "א" in line)
-    assert ">77.0<" in lines[in_runs]
-    assert float(name.split('"')[1]) < float(lines[in_runs].split('"')[1])
+    # The table of runs has "name: mass". Where else the mass stands depends on the fonts at hand.
+    at = max(n for n, line in enumerate(lines) if "א" in line and ":" in line)
+    (mass,) = (line for line in lines[at - 2 : at + 3] if "77.0" in line)
+    assert ">77.0<" in mass
+    assert float(lines[at].split('"')[1]) < float(mass.split('"')[1])
 
 
 def test_a_percentage_is_never_split_between_lines(tmp_path):
