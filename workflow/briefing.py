@@ -39,6 +39,7 @@ def orders(fitting: Fitting, off: Collection[str], plan: Plan, *, mass_known: bo
                 "The error bars are larger than the masses, so even the direction is unsure.", "warning"
             )
         yield Line(f"In all: {'; '.join(_totals(fitting.solution))}.")
+        yield from map(Line, fitting.solution.held)
     yield from outlook(fitting, off, plan.add)
     if fitting.total is None or not fitting.solution:
         yield Line(fitting.why, "plain" if fitting.job.progress.next else "muted")

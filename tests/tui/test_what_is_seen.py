@@ -31,6 +31,15 @@ async def test_a_warning_leads_and_there_is_a_cue_for_the_rest(tmp_path):
         assert "The rotation is not stated" in person.words("#orders")
 
 
+async def test_a_correction_that_is_held_to_max_mass_says_so_among_the_orders(tmp_path):
+    job = many_planes(1).replace("positions = 36", "max_mass = 6")
+    (tmp_path / "job.toml").write_text(job, encoding="utf-8")
+    async with wizard(job=tmp_path) as person:
+        await person.choose("Go on")
+        await person.sees("P1: add 6.00 g at 195°")
+        assert "Plane P1 is held to its max_mass" in person.words("#orders")
+
+
 async def test_no_order_is_confirmed_unseen_and_every_rotor_can_be_looked_at(tmp_path):
     (tmp_path / "job.toml").write_text(many_planes(12), encoding="utf-8")
     async with wizard(job=tmp_path) as person:

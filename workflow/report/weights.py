@@ -62,6 +62,7 @@ def correction(proposal: Proposal) -> list[Block]:
             said += f" What is left to add is the same correction, if all the weights of run {len(job.runs)} stay on."
     drawn = not (passed or solution.unsettled or checked(job))
     body = [blocks.lead_in(said.strip()) if said else {}, _totals(solution), *_dangers(solution)]
+    body += (blocks.text(held, "warning") for held in solution.held)
     if drawn:
         view = f"The total, on the rotor as found. {view_words(job)}"
         body += [

@@ -61,6 +61,13 @@ def test_what_is_on_the_rotor_is_kept_apart_from_the_correction(tmp_path):
     assert re.search(r"20\.0 g at 180° ± [\d.]+ g 1\.00 g at 180°", read.between("Left to add", "predict"))
 
 
+@pytest.mark.parametrize("most", [16, 21])
+def test_a_correction_that_is_held_to_max_mass_says_so(most, tmp_path):
+    read = reported(disc(last=None, planes={"P": {"radius": "100 mm", "max_mass": most}}), tmp_path)
+    read.says(f"add {min(most, 20)}.0 g at 180°")
+    assert ("Plane P is held to its max_mass" in read.text) == (most < 20)
+
+
 def test_with_no_check_run_there_is_no_verdict(tmp_path):
     read = reported(limited(5000, last=None), tmp_path)
     read.says("Not verified", "15.0 g at 90°, trial weight", "add 20.0 g at 180°", "lock it out")
