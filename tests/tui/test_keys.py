@@ -1,9 +1,15 @@
 """Keys that come too fast, or while something slow is being worked out."""
 
+import asyncio
 import threading
+from contextlib import asynccontextmanager
+
+import pytest
 
 from tests.tui.technician import wizard
 from tui import navigation
+from tui.masses.screen import MassesScreen
+from tui.parts.dialogs import Dialog
 from tui.screens.review import ReviewScreen
 
 
@@ -36,6 +42,57 @@ async def test_escape_twice_from_known_masses_ends_at_home():
         for _ in range(2):
             person.app.post_message(person.key("escape"))
         await person.sees("What would you like to do?")
+
+
+@pytest.mark.parametrize("opener", ["f8", "ctrl+s"])
+@pytest.mark.parametrize("keys", ["enter enter", "escape escape", "enter escape", "escape enter"])
+async def test_a_burst_of_keys_closes_a_dialog_and_not_the_masses(opener, keys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    async with wizard() as person:
+        await person.choose("Known masses")
+        await person.press(opener)
+        await person.until(lambda: person.app.screen.is_modal and person.app.focused)
+        dialog, control = person.app.screen, person.app.focused
+        # Both keys reach the dialog before the first has closed it.
+        for key in keys.split():
+            if key == "escape":
+                await dialog.run_action(dialog.active_bindings[key].binding.action)
+            else:
+                await control.run_action(control._bindings.get_bindings_for_key(key)[0].action)
+        await person.settle()
+        assert isinstance(person.app.screen, MassesScreen)
+
+
+@asynccontextmanager
+async def coming_up(person):
+    """A dialog that is on the stack, and is not put up until the block has ended."""
+    begun, released = asyncio.Event(), asyncio.Event()
+
+    class Slow(Dialog):
+        async def on_compose(self):
+            begun.set()
+            await released.wait()
+
+    person.app.push_screen(dialog := Slow("Slow to come up"))
+    await begun.wait()
+    yield dialog
+    await asyncio.sleep(0.1)
+    released.set()
+    await person.settle()
+
+
+async def test_a_key_does_not_answer_a_dialog_that_is_not_up_yet():
+    async with wizard() as person:
+        async with coming_up(person) as dialog:
+            await person.app.on_event(person.key("escape"))
+        assert person.app.screen is dialog
+
+
+async def test_finished_work_waits_for_a_dialog_that_is_not_up_yet():
+    was_up = []
+    async with wizard() as person, coming_up(person) as dialog:
+        person.app.patiently("Working", list, lambda _: was_up.append(dialog.is_mounted), was_up.append)
+    assert was_up == [True]
 
 
 async def test_slow_work_is_announced_and_keys_meanwhile_are_dropped(solved, monkeypatch):

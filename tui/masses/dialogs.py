@@ -17,7 +17,7 @@ from workflow.errors import JobError
 
 
 class _Dialog(ModalScreen[str | None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)", "Cancel")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "answer(None)", "Cancel")]
     AUTO_FOCUS = "Input, OptionList"
     DEFAULT_CSS = """
     _Dialog {
@@ -32,6 +32,11 @@ class _Dialog(ModalScreen[str | None]):
     }
     """
 
+    def action_answer(self, answer: str | None) -> None:
+        """Once only: a second `dismiss` would take away the table underneath."""
+        if self.app.screen is self:
+            self.dismiss(answer)
+
 
 class Choice(_Dialog):
     """Gives the key of the chosen option. The first should be the one that loses nothing."""
@@ -45,8 +50,7 @@ class Choice(_Dialog):
         yield Vertical(Label(printable(self._question), markup=False), OptionList(*options))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        if self.app.screen is self:
-            self.dismiss(event.option.id)
+        self.action_answer(event.option.id)
 
 
 class FileQuestion(_Dialog):
@@ -71,4 +75,4 @@ class FileQuestion(_Dialog):
         except (JobError, OSError, RuntimeError) as error:
             self.query_one(".problem", Label).update(printable(f"✗ {error}"))
         else:
-            self.dismiss(typed)
+            self.action_answer(typed)
