@@ -8,16 +8,16 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
-from textual.screen import ModalScreen
 from textual.widgets import Input, Label, OptionList
 from textual.widgets.option_list import Option
 
+from tui.parts.dialogs import Modal
 from tui.widgets.canvas import printable
 from workflow.errors import JobError
 
 
-class _Dialog(ModalScreen[str | None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "answer(None)", "Cancel")]
+class _Dialog(Modal[str]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close", "Cancel")]
     AUTO_FOCUS = "Input, OptionList"
     DEFAULT_CSS = """
     _Dialog {
@@ -32,11 +32,6 @@ class _Dialog(ModalScreen[str | None]):
     }
     """
 
-    def action_answer(self, answer: str | None) -> None:
-        """Once only: a second `dismiss` would take away the table underneath."""
-        if self.app.screen is self:
-            self.dismiss(answer)
-
 
 class Choice(_Dialog):
     """Gives the key of the chosen option. The first should be the one that loses nothing."""
@@ -50,7 +45,7 @@ class Choice(_Dialog):
         yield Vertical(Label(printable(self._question), markup=False), OptionList(*options))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.action_answer(event.option.id)
+        self.answer(event.option.id)
 
 
 class FileQuestion(_Dialog):
@@ -75,4 +70,4 @@ class FileQuestion(_Dialog):
         except (JobError, OSError, RuntimeError) as error:
             self.query_one(".problem", Label).update(printable(f"✗ {error}"))
         else:
-            self.action_answer(typed)
+            self.answer(typed)

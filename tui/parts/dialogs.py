@@ -23,7 +23,17 @@ if TYPE_CHECKING:
 _Answer = TypeVar("_Answer")
 
 
-class Dialog(ModalScreen[_Answer | None]):
+class Modal(ModalScreen[_Answer | None]):
+    def answer(self, answer: _Answer | None) -> None:
+        """Once only: a second `dismiss` would take away the page underneath."""
+        if self.app.screen is self:
+            self.dismiss(answer)
+
+    def action_close(self) -> None:
+        self.answer(None)
+
+
+class Dialog(Modal[_Answer]):
     AUTO_FOCUS = "Input, Picker, Menu"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "close", "Close"),
@@ -46,14 +56,6 @@ class Dialog(ModalScreen[_Answer | None]):
 
     def body(self) -> ComposeResult:
         yield from ()
-
-    def answer(self, answer: _Answer | None) -> None:
-        """Once only: a second `dismiss` would take away the page underneath."""
-        if self.app.screen is self:
-            self.dismiss(answer)
-
-    def action_close(self) -> None:
-        self.answer(None)
 
     def action_seen(self) -> None:
         if type(self) is Dialog:
